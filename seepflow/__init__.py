@@ -1,0 +1,1 @@
+"""Seepage, slope stability and shaft checks for geotechnical engineers."""
