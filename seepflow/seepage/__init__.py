@@ -1,0 +1,1 @@
+"""Steady and transient seepage by finite elements."""
