@@ -1,0 +1,116 @@
+"""What a stability analysis returns: plain numbers and arrays, in the case's units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seepflow.arrays import Floats
+
+#: The columns of `SlopeResult.slices`: name -> (kind of unit, meaning). Forces are per unit
+#: width. "Forward" is the way the mass moves; rows run from the upper end to the lower.
+SLICE_COLUMNS: dict[str, tuple[str, str]] = {
+    "x_back": ("length", "x of the slice's upslope side"),
+    "x_front": ("length", "x of the slice's downslope side"),
+    "x": ("length", "x of the middle of the base"),
+    "y_base": ("length", "elevation of the middle of the base"),
+    "y_ground": ("length", "elevation of the ground above it"),
+    "width": ("length", "width b"),
+    "base_length": ("length", "length of the base l"),
+    "base_angle": ("angle", "inclination α of the base, positive where it falls forward"),
+    "weight": ("force", "weight of soil W"),
+    "seismic_force": ("force", "seismic force K, forward"),
+    "load_vertical": ("force", "loads and standing water V, downward"),
+    "load_horizontal": ("force", "loads, standing water and crack water H, forward"),
+    "load_moment": (
+        "moment",
+        "moment M of K, V and H about the middle of the base, tipping forward",
+    ),
+    "cohesion": ("pressure", "cohesion c, with any strength from suction; or undrained strength"),
+    "friction_angle": ("angle", "friction angle φ"),
+    "pore_pressure": ("pressure", "pore pressure u on the base, as it enters the strength"),
+    "normal_force": ("force", "total normal force N on the base"),
+    "effective_normal_force": ("force", "N′ = N − u l"),
+    "shear_strength": ("force", "c l + N′ tan φ"),
+    "shear_force": ("force", "mobilised shear S on the base"),
+    "side_normal": ("force", "horizontal force E on the downslope side, positive in compression"),
+    "side_shear": ("force", "vertical force X on the downslope side, upward on this slice"),
+    "m_alpha": ("", "cos(α − θ) + sin(α − θ) tan φ / F, with θ the side force's inclination"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class SlipSurface:
+    """A surface and its factor of safety. `surface` is (n, 2), from left to right."""
+
+    factor_of_safety: float
+    surface: Floats
+    center: tuple[float, float] | None = None
+    radius: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """The surfaces that a search solved, thinned for plotting; the lowest factor comes first.
+
+    `surfaces` is (m, points, 2) and `factors` (m,). `circles` is (m, 3): x and y of the centre
+    and the radius, NaN for a surface that is no circle.
+    """
+
+    factors: Floats
+    surfaces: Floats
+    circles: Floats
+
+    @staticmethod
+    def none() -> "Trials":
+        """What a given surface has: no search was made."""
+        return Trials(np.empty(0), np.empty((0, 2, 2)), np.empty((0, 3)))
+
+
+@dataclass(frozen=True, eq=False)
+class SlopeResult:
+    """One method's critical (or given) surface, with the evidence for its factor of safety.
+
+    Where nothing drives a slide, `factor_of_safety` is None and the arrays are empty.
+    """
+
+    method: str
+    factor_of_safety: float | None
+    passed: bool | None
+    required: float | None
+    #: (n, 2), from left to right; a tension crack is its vertical end.
+    surface: Floats
+    #: "left" or "right": the way the mass moves.
+    direction: str
+    center: tuple[float, float] | None
+    radius: float | None
+    #: X = λ f(x) E, for Spencer and Morgenstern-Price.
+    lambda_: float | None
+    #: Janbu's f0, already in the factor, for "janbu-corrected".
+    correction: float | None
+    surfaces_tried: int
+    surfaces_unsolved: int
+    #: One array a column of `SLICE_COLUMNS`, one row a slice.
+    slices: dict[str, Floats]
+    #: The material at the base of each slice.
+    slice_materials: tuple[str, ...]
+    #: (n, 2) points where the side forces act; empty unless the method balances all moments.
+    thrust_line: Floats
+    #: Unbalanced horizontal force over the total vertical load, and unbalanced moment over that
+    #: load times the surface's span. Only those that the method satisfies are near zero.
+    force_residual: float
+    moment_residual: float
+    #: The distinct local minima of a search, the critical one first.
+    minima: tuple[SlipSurface, ...]
+    trials: Trials
+    #: For three-stage drawdown, the factor of each stage (the third is None where not needed).
+    drawdown_factors: tuple[float, float, float | None] | None
+    #: Also in `StabilityResults.warnings`.
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class StabilityResults:
+    """The result of each method asked for, in the case's order, and all their warnings."""
+
+    methods: dict[str, SlopeResult]
+    warnings: tuple[str, ...]
