@@ -1,0 +1,74 @@
+"""The soil of one stage, as every analysis sees it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely import MultiPolygon, Polygon
+
+from seepflow.arrays import Flags, Floats, Ints
+from seepflow.geometry.columns import Columns, cut_columns
+
+Lines: TypeAlias = tuple[Floats, ...]  # polylines, each (n, 2)
+Curves: TypeAlias = Mapping[str, Lines]  # the named curves of a mesh file
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """A connected piece of one material. `index` is the material's place in the case."""
+
+    material: str
+    index: int
+    polygon: Polygon
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """Zones do not overlap, and neighbours share their vertices exactly.
+
+    Boundaries lie on the outline, with the soil on their left, and do not overlap. Walls and drains
+    are cut to the soil, its outline included. One with no part in this stage has no lines.
+    """
+
+    zones: tuple[Zone, ...]
+    soil: Polygon | MultiPolygon
+    size: float  # the diagonal of the model's bounding box
+    tolerance: float  # points closer than this are the same point
+    boundaries: dict[str, Lines]
+    walls: dict[str, Lines]
+    drains: dict[str, Lines]
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def columns(self) -> Columns:
+        return cut_columns([(zone.index, zone.polygon) for zone in self.zones])
+
+    @cached_property
+    def ground(self) -> Floats:
+        """The upper outline from left to right, (n, 2). A vertical step repeats its x."""
+        return self.columns.top_line(self.tolerance)
+
+    def ground_at(self, x: ArrayLike) -> Floats:
+        """Return the ground's elevation; at a vertical step, that on its right."""
+        return np.asarray(np.interp(np.asarray(x, dtype=float), *self.ground.T))
+
+    def contains(self, points: ArrayLike) -> Flags:
+        """Say which points lie in the soil or on its outline."""
+        shapely.prepare(self.soil)
+        spots = shapely.points(np.asarray(points, dtype=float).reshape(-1, 2))
+        return np.asarray(shapely.dwithin(self.soil, spots, self.tolerance))
+
+    def material_at(self, points: ArrayLike) -> Ints:
+        """Return each point's material index, or -1. On an interface it is the one above."""
+        xy = np.asarray(points, dtype=float).reshape(-1, 2)
+        found = np.full(len(xy), -1, dtype=np.int64)
+        for shift in np.array([[0.01, 1], [-0.01, 1], [0, 0], [0.7, -0.7], [-0.7, -0.7]]):
+            left = np.flatnonzero(found < 0)
+            moved = xy[left] + shift * self.tolerance
+            for zone in self.zones if len(left) else ():
+                found[left[shapely.intersects_xy(zone.polygon, *moved.T)]] = zone.index
+        return found

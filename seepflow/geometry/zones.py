@@ -1,0 +1,115 @@
+"""Paint layers, regions and earthworks, in that order, into zones of one material each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from seepflow.arrays import Floats, Ints
+from seepflow.errors import InputError
+from seepflow.geometry.noding import node
+from seepflow.geometry.section import Zone
+from seepflow.model import Case, State
+
+HEALED = 1e-6  # gaps and overlaps under this share of the model's size are closed
+_AIR, _DUG = -1, -2
+
+
+@dataclass(frozen=True, eq=False)
+class Painting:
+    zones: tuple[Zone, ...]
+    dug: BaseGeometry  # soil removed by open excavation, whose faces can seep
+    size: float
+
+
+def paint(state: State) -> Painting:
+    """Return the zones of a stage; a later shape covers an earlier one."""
+    case = state.case
+    index = {name: i for i, name in enumerate(case.materials)}
+    layers = _layer_lines(case)
+    regions = [_ring(r.points, f"regions.{i}.points") for i, r in enumerate(case.regions)]
+    works = [_ring(work.points, work.path) for work in state.earthworks]
+    size = float(np.hypot(*np.ptp(np.concatenate(layers + regions), axis=0)))
+    faces = np.array(node(layers + regions + works, HEALED * size).faces(), dtype=object)
+    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    label = _layer_at(case, layers, x, y)
+    for region, ring in zip(case.regions, regions, strict=True):
+        label[shapely.contains_xy(Polygon(ring), x, y)] = index[region.material]
+    for work, ring in zip(state.earthworks, works, strict=True):
+        inside = shapely.contains_xy(Polygon(ring), x, y)
+        if work.material is not None:
+            label[inside] = index[work.material]
+        elif (inside & (label >= 0)).any():
+            label[inside & (label >= 0)] = _AIR if work.lined else _DUG
+        else:
+            raise InputError(f"{work.path}: this removes no soil. Draw it over the soil to be dug.")
+    if (label < 0).all():
+        raise InputError(
+            f"{state.earthworks[-1].path if works else 'layers'}: no soil is left in stage "
+            f"'{state.name}'. Keep the bottom of the last layer below the ground and all digging."
+        )
+    pieces = [
+        (name, i, piece)
+        for name, i in index.items()
+        for piece in shapely.get_parts(shapely.union_all(faces[label == i]))
+    ]
+    # Covered lines leave vertices on straight edges, which would only crowd the mesh.
+    tidy = np.asarray(shapely.coverage_simplify([p for _, _, p in pieces], HEALED * size))
+    zones = tuple(Zone(name, i, shape) for (name, i, _), shape in zip(pieces, tidy, strict=True))
+    return Painting(zones, shapely.union_all(faces[label == _DUG]), size)
+
+
+def _ring(points: tuple[tuple[float, float], ...], path: str) -> Floats:
+    polygon = Polygon(points)
+    if not polygon.is_valid or polygon.area == 0:
+        raise InputError(
+            f"{path}: the polygon crosses itself or has no area "
+            f"({shapely.is_valid_reason(polygon)}). List its corners in order around it."
+        )
+    return shapely.get_coordinates(polygon)
+
+
+def _rightward(points: tuple[tuple[float, float], ...], path: str) -> Floats:
+    line = np.array(points, dtype=float)
+    line = line[::-1] if line[0, 0] > line[-1, 0] else line
+    back = np.flatnonzero(np.diff(line[:, 0]) < 0)
+    if len(back):
+        x, y = line[back[0] + 1]
+        raise InputError(
+            f"{path}: the line turns back at ({x:g}, {y:g}). List its points in order of x, "
+            "and draw an overhang with [[regions]]."
+        )
+    return line
+
+
+def _layer_lines(case: Case) -> list[Floats]:
+    """Return the ground, each layer's bottom across the same width, and the two sides."""
+    if not case.layers or case.ground is None:
+        return []
+    lines = [_rightward(case.ground, "ground")]
+    left, right = lines[0][[0, -1], 0]
+    for i, layer in enumerate(case.layers):
+        if isinstance(layer.bottom, int | float):
+            lines.append(np.array([[left, layer.bottom], [right, layer.bottom]]))
+            continue
+        line = _rightward(layer.bottom, f"layers.{i}.bottom")
+        ends = np.column_stack([[left, right], np.interp([left, right], *line.T)])
+        lines.append(
+            np.vstack([ends[0], line[(line[:, 0] > left) & (line[:, 0] < right)], ends[1]])
+        )
+    low, high = min(line[:, 1].min() for line in lines), max(line[:, 1].max() for line in lines)
+    return lines + [np.array([[x, low], [x, high]]) for x in (left, right)]
+
+
+def _layer_at(case: Case, lines: list[Floats], x: Floats, y: Floats) -> Ints:
+    """A point under the ground belongs to the first layer whose bottom is below it."""
+    label = np.full(len(x), _AIR, dtype=np.int64)
+    if lines:
+        under = (x > lines[0][0, 0]) & (x < lines[0][-1, 0]) & (y < np.interp(x, *lines[0].T))
+        for layer, bottom in reversed(list(zip(case.layers, lines[1:], strict=False))):
+            label[under & (y > np.interp(x, *bottom.T))] = list(case.materials).index(
+                layer.material
+            )
+    return label
