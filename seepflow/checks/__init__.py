@@ -1,0 +1,1 @@
+"""Exit gradient, uplift, heave and the force of water on a structure."""
