@@ -1,0 +1,1 @@
+"""What a run leaves behind: the summary, tables, VTK files, figures and the report."""

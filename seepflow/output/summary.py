@@ -1,0 +1,132 @@
+"""The summary of a run (`results.json`): plain lists, dicts, text and finite numbers."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from seepflow.analysis.results import Analysis, Moment, StageResult
+    from seepflow.checks.results import CheckResult
+    from seepflow.seepage.results import SeepageResult
+    from seepflow.stability.results import SlopeResult
+
+FORMAT = 1
+
+
+def summarise(analysis: Analysis) -> dict[str, Any]:
+    """Return the summary. A block is absent where its analysis did not run."""
+    case = analysis.case
+    return {
+        "format": FORMAT,
+        "title": case.title,
+        "units": case.units,
+        "time_unit": case.time_unit,
+        "analysis": case.analysis,
+        "warnings": list(analysis.warnings),
+        "stages": [_stage(stage) for stage in analysis.stages],
+        "timings": {name: round(float(t), 4) for name, t in analysis.timings.items()},
+    }
+
+
+def to_json(summary: dict[str, Any]) -> str:
+    """Return strict JSON, in ASCII so that no console's code page can spoil it."""
+    return _indented(summary, "") + "\n"
+
+
+def _indented(value: Any, margin: str) -> str:
+    """Indent as `json.dumps` does, but keep a point or a line of points on one line."""
+    inner = margin + "  "
+    if isinstance(value, dict) and value:
+        rows = [f"{inner}{json.dumps(str(k))}: {_indented(v, inner)}" for k, v in value.items()]
+        return "{\n" + ",\n".join(rows) + f"\n{margin}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict | str):
+        return "[\n" + ",\n".join(inner + _indented(v, inner) for v in value) + f"\n{margin}]"
+    return json.dumps(value, allow_nan=False)
+
+
+def _stage(stage: StageResult) -> dict[str, Any]:
+    block = {"name": stage.name} | _given(time=stage.time, depth=stage.depth) | _results(stage)
+    if stage.history:
+        block["history"] = [{"time": _plain(m.time)} | _results(m) for m in stage.history]
+    if stage.least:
+        block["least"] = {
+            name: {"factor_of_safety": _plain(least.factor_of_safety), "time": _plain(least.time)}
+            for name, least in stage.least.items()
+        }
+    return block
+
+
+def _results(moment: StageResult | Moment) -> dict[str, Any]:
+    block: dict[str, Any] = {}
+    if moment.seepage is not None:
+        block["seepage"] = _seepage(moment.seepage)
+    if moment.checks:
+        block["checks"] = {name: _check(check) for name, check in moment.checks.items()}
+    if moment.stability:
+        block["stability"] = {name: _slope(slope) for name, slope in moment.stability.items()}
+    return block
+
+
+def _seepage(seepage: SeepageResult) -> dict[str, Any]:
+    figures = ("inflow", "outflow", "balance_error", "flow_error", "head_error")
+    block: dict[str, Any] = {"nodes": seepage.nodes, "iterations": int(seepage.iterations)}
+    block |= {name: _plain(getattr(seepage, name)) for name in figures}
+    block["flows"] = {name: _plain(flow) for name, flow in seepage.flows.items()}
+    block["exit_points"] = {name: _plain(point) for name, point in seepage.exit_points.items()}
+    block["probes"] = {
+        name: {key: _plain(value) for key, value in vars(reading).items()}
+        for name, reading in seepage.probes.items()
+    }
+    if seepage.well_heads:
+        block["well_heads"] = {name: _plain(head) for name, head in seepage.well_heads.items()}
+    block["phreatic"] = [_plain(line) for line in seepage.phreatic]
+    return block
+
+
+def _check(check: CheckResult) -> dict[str, Any]:
+    return {
+        "value": _plain(check.value),
+        "factor_of_safety": _plain(check.factor_of_safety),
+        "passed": _verdict(check.passed),
+        "at": _plain(check.at),
+    } | _given(velocity=check.velocity, required_thickness=check.required_thickness)
+
+
+def _slope(slope: SlopeResult) -> dict[str, Any]:
+    block = {
+        "factor_of_safety": _plain(slope.factor_of_safety),
+        "passed": _verdict(slope.passed),
+        "surface": _plain(slope.surface),
+        "direction": slope.direction,
+    }
+    block |= _given(center=slope.center, radius=slope.radius, **{"lambda": slope.lambda_})
+    block |= _given(correction=slope.correction)
+    if slope.drawdown_factors is not None:
+        block["drawdown_factors"] = [_plain(factor) for factor in slope.drawdown_factors]
+    block["surfaces_tried"] = int(slope.surfaces_tried)
+    block["surfaces_unsolved"] = int(slope.surfaces_unsolved)
+    return block
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: _plain(value) for name, value in values.items() if value is not None}
+
+
+def _verdict(passed: bool | None) -> bool | None:
+    return None if passed is None else bool(passed)
+
+
+def _plain(value: Any) -> Any:
+    """Return a number or an array of them as Python's own, with None for what is not finite."""
+    if value is None:
+        return None
+    if isinstance(value, int | float):
+        return float(value) + 0.0 if math.isfinite(value) else None  # + 0.0 turns -0.0 into 0.0
+    array = np.asarray(value, dtype=float) + 0.0
+    if np.isfinite(array).all():
+        return array.tolist()
+    return [_plain(part) for part in array] if array.ndim else None
