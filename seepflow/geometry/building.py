@@ -9,7 +9,7 @@ from shapely import MultiPolygon, Polygon
 from seepflow.errors import InputError
 from seepflow.geometry.lines import edges_of, rings
 from seepflow.geometry.outline import REACH, cut_to_soil, lay_on_outline
-from seepflow.geometry.section import Curves, Lines, Section
+from seepflow.geometry.section import Curves, Lines, Section, Shapes
 from seepflow.geometry.zones import HEALED, paint
 from seepflow.model import State
 
@@ -24,10 +24,12 @@ def lines_of(along: str | Sequence[Sequence[float]], curves: Curves | None, path
     return curves[along]
 
 
-def build_section(state: State, curves: Curves | None = None) -> Section:
-    """Return the soil of a stage with its boundaries, walls and drains."""
+def build_section(
+    state: State, curves: Curves | None = None, regions: Shapes | None = None
+) -> Section:
+    """Return a stage's soil and the lines on it. `curves` and `regions` are a mesh file's."""
     case = state.case
-    painting = paint(state)
+    painting = paint(state, regions or ())
     tolerance = HEALED * painting.size
     soil = shapely.union_all([zone.polygon for zone in painting.zones])
     if not isinstance(soil, Polygon | MultiPolygon):
@@ -48,7 +50,9 @@ def build_section(state: State, curves: Curves | None = None) -> Section:
         for kind, parts in (("walls", case.walls), ("drains", case.drains))
     )
     boundaries = lay_on_outline(soil, wanted, painting.size)
-    return Section(painting.zones, soil, painting.size, tolerance, boundaries, walls, drains)
+    return Section(
+        painting.zones, soil, painting.size, tolerance, boundaries, walls, drains, (), curves or {}
+    )
 
 
 def check_geometry(states: Sequence[State], sections: Sequence[Section]) -> None:

@@ -1,7 +1,7 @@
 """The soil of one stage, as every analysis sees it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
@@ -15,6 +15,7 @@ from seepflow.geometry.columns import Columns, cut_columns
 
 Lines: TypeAlias = tuple[Floats, ...]  # polylines, each (n, 2)
 Curves: TypeAlias = Mapping[str, Lines]  # the named curves of a mesh file
+Shapes: TypeAlias = Sequence[tuple[str, Polygon]]  # its surfaces, by material; they may have holes
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Section:
     walls: dict[str, Lines]
     drains: dict[str, Lines]
     warnings: tuple[str, ...] = ()
+    curves: Curves = field(default_factory=dict)
 
     @cached_property
     def columns(self) -> Columns:

@@ -9,8 +9,9 @@ from shapely.geometry.base import BaseGeometry
 
 from seepflow.arrays import Floats, Ints
 from seepflow.errors import InputError
+from seepflow.geometry.lines import rings
 from seepflow.geometry.noding import node
-from seepflow.geometry.section import Zone
+from seepflow.geometry.section import Shapes, Zone
 from seepflow.model import Case, State
 
 HEALED = 1e-6  # gaps and overlaps under this share of the model's size are closed
@@ -24,17 +25,20 @@ class Painting:
     size: float
 
 
-def paint(state: State) -> Painting:
+def paint(state: State, surfaces: Shapes) -> Painting:
     """Return the zones of a stage; a later shape covers an earlier one."""
     case = state.case
     index = {name: i for i, name in enumerate(case.materials)}
     layers = _layer_lines(case)
     regions = [_ring(r.points, f"regions.{i}.points") for i, r in enumerate(case.regions)]
     works = [_ring(work.points, work.path) for work in state.earthworks]
-    size = float(np.hypot(*np.ptp(np.concatenate(layers + regions), axis=0)))
-    faces = np.array(node(layers + regions + works, HEALED * size).faces(), dtype=object)
+    meshed = [ring for _, polygon in surfaces for ring in rings(polygon)]
+    size = float(np.hypot(*np.ptp(np.concatenate(meshed + layers + regions), axis=0)))
+    faces = np.array(node(meshed + layers + regions + works, HEALED * size).faces(), dtype=object)
     x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
     label = _layer_at(case, layers, x, y)
+    for name, polygon in surfaces:
+        label[shapely.contains_xy(polygon, x, y)] = index[name]
     for region, ring in zip(case.regions, regions, strict=True):
         label[shapely.contains_xy(Polygon(ring), x, y)] = index[region.material]
     for work, ring in zip(state.earthworks, works, strict=True):

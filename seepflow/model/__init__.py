@@ -1,0 +1,105 @@
+"""The typed, frozen case; dotted paths; stages resolved into plain states; reading files."""
+
+from seepflow.model.analyses import (
+    Check,
+    Circle,
+    ExitGradient,
+    Force,
+    Heave,
+    Mesh,
+    Method,
+    RandomVariable,
+    Stability,
+    TensionCrack,
+    Uplift,
+)
+from seepflow.model.case import Case
+from seepflow.model.devices import (
+    Boundary,
+    Drain,
+    FixedHead,
+    Flux,
+    FreeDrainage,
+    Leaky,
+    Load,
+    Rain,
+    SeepageFace,
+    VaryingHead,
+    Wall,
+    WaterLevel,
+    Well,
+)
+from seepflow.model.layout import Layer, Region, Shaft, Stage
+from seepflow.model.limits import limit, past_limit
+from seepflow.model.loading import load
+from seepflow.model.materials import (
+    CurvedEnvelope,
+    Envelope,
+    Gardner,
+    Material,
+    Saturated,
+    SoilCurve,
+    SoilTable,
+    Strength,
+    Undrained,
+    VanGenuchten,
+)
+from seepflow.model.slips import slips
+from seepflow.model.staging import resolve_states
+from seepflow.model.state import Earthwork, State, Variation
+from seepflow.model.units import UnitNames
+from seepflow.model.values import Point, Points, Series
+
+__all__ = [
+    "Boundary",
+    "Case",
+    "Check",
+    "Circle",
+    "CurvedEnvelope",
+    "Drain",
+    "Earthwork",
+    "Envelope",
+    "ExitGradient",
+    "FixedHead",
+    "Flux",
+    "Force",
+    "FreeDrainage",
+    "Gardner",
+    "Heave",
+    "Layer",
+    "Leaky",
+    "Load",
+    "Material",
+    "Mesh",
+    "Method",
+    "Point",
+    "Points",
+    "Rain",
+    "RandomVariable",
+    "Region",
+    "Saturated",
+    "SeepageFace",
+    "Series",
+    "Shaft",
+    "SoilCurve",
+    "SoilTable",
+    "Stability",
+    "Stage",
+    "State",
+    "Strength",
+    "TensionCrack",
+    "Undrained",
+    "UnitNames",
+    "Uplift",
+    "VanGenuchten",
+    "Variation",
+    "VaryingHead",
+    "Wall",
+    "WaterLevel",
+    "Well",
+    "limit",
+    "load",
+    "past_limit",
+    "resolve_states",
+    "slips",
+]

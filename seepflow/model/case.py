@@ -1,0 +1,226 @@
+"""The case: everything that the user says about one problem."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import (
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    StrictStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from seepflow.model import paths
+from seepflow.model.analyses import Check, Mesh, RandomVariable, Stability
+from seepflow.model.devices import Boundary, Drain, Load, Wall, Well
+from seepflow.model.layout import Layer, Region, Shaft, Stage
+from seepflow.model.limits import limit, past_limit
+from seepflow.model.materials import Material
+from seepflow.model.part import Part, as_data, refusal
+from seepflow.model.units import UnitNames
+from seepflow.model.values import (
+    SETTING,
+    Polyline,
+    Profile,
+    Reader,
+    Setting,
+    Spot,
+    UnitWeight,
+    is_list,
+    keyword,
+    shown,
+)
+
+FORMAT = 1
+SHAFT_CHECKS = {"exit_gradient": "exit-gradient", "uplift": "uplift", "heave": "heave"}
+_UNITS = keyword("SI", "US", also={"metric": "SI", "imperial": "US"})
+_TIME_UNIT = keyword(
+    *("s", "min", "h", "day", "year"),
+    also=dict.fromkeys(("sec", "second", "seconds"), "s")
+    | dict.fromkeys(("minute", "minutes"), "min")
+    | dict.fromkeys(("hr", "hour", "hours"), "h")
+    | dict.fromkeys(("d", "days"), "day")
+    | dict.fromkeys(("yr", "years"), "year"),
+)
+
+
+def _read_format(value: Any) -> int:
+    if isinstance(value, bool) or value != FORMAT:
+        raise ValueError(
+            f"{shown(value)} is not a format that this release reads. Write `format = {FORMAT}`, "
+            "or upgrade seepflow if a later release wrote the file."
+        )
+    return FORMAT
+
+
+class Case(Part):
+    """A seepage, stability or shaft problem. Its fields are the keys of the case file."""
+
+    format: Annotated[int, Reader(_read_format, {"const": FORMAT})] = FORMAT
+    title: StrictStr = ""
+    analysis: Annotated[Literal["plane", "axisymmetric"], keyword("plane", "axisymmetric")] = (
+        "plane"
+    )
+    units: Annotated[Literal["SI", "US"], _UNITS] = "SI"
+    time_unit: Annotated[Literal["s", "min", "h", "day", "year"], _TIME_UNIT] = "s"
+    unit_weight_water: UnitWeight | None = None
+    ground: Profile | None = None
+    materials: dict[str, Material] = Field(default_factory=dict)
+    layers: tuple[Layer, ...] = ()
+    regions: tuple[Region, ...] = ()
+    mesh: Mesh = Field(default_factory=Mesh)
+    boundaries: dict[str, Boundary] = Field(default_factory=dict)
+    walls: dict[str, Wall] = Field(default_factory=dict)
+    drains: dict[str, Drain] = Field(default_factory=dict)
+    wells: dict[str, Well] = Field(default_factory=dict)
+    loads: dict[str, Load] = Field(default_factory=dict)
+    probes: dict[str, Spot] = Field(default_factory=dict)
+    sections: dict[str, Polyline] = Field(default_factory=dict)
+    checks: dict[str, Check] = Field(default_factory=dict)
+    stability: Stability | None = None
+    stages: tuple[Stage, ...] = ()
+    shaft: Shaft | None = None
+    random: dict[str, RandomVariable] = Field(default_factory=dict)
+
+    _folder: Path = PrivateAttr(default=Path())
+
+    if not TYPE_CHECKING:
+
+        def __init__(self, /, **keys):
+            # Parts made on their own did not know the case's units, so they are read again.
+            super().__init__(**{k: as_data(v) for k, v in keys.items() if v is not None})
+
+        __init__.__pydantic_base_init__ = True
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_own_units(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        own = {}
+        for key, reader in (("units", _UNITS), ("time_unit", _TIME_UNIT)):
+            with suppress(ValueError, KeyError, TypeError):  # the field itself reports the fault
+                own[key] = reader.read(data[key])
+        with _reading(Setting(**own, folder=SETTING.get().folder)):
+            return handler(data)
+
+    @field_validator("checks", mode="before")
+    @classmethod
+    def _shaft_checks_need_no_type(cls, checks: Any) -> Any:
+        if not isinstance(checks, Mapping):
+            return checks
+        return {
+            name: {"type": SHAFT_CHECKS[name]} | check
+            if name in SHAFT_CHECKS and isinstance(check, dict)
+            else check
+            for name, check in checks.items()
+        }
+
+    @field_validator("random", mode="before")
+    @classmethod
+    def _by_dotted_path(cls, variables: Any) -> Any:
+        if not isinstance(variables, Mapping):
+            return variables
+        return paths.flattened(
+            variables, whole=lambda table: not all(isinstance(v, Mapping) for v in table.values())
+        )
+
+    @field_validator("stages", mode="before")
+    @classmethod
+    def _few_enough(cls, stages: Any) -> Any:
+        if is_list(stages) and len(stages) > limit("stages"):
+            raise ValueError(f"there are {len(stages):,} stages, {past_limit('stages')}")
+        return stages
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Self:
+        """Return the case that a file's tables describe; files that it names are in `folder`."""
+        try:
+            with _reading(Setting(folder=Path(folder))):
+                case = cls.model_validate(data)
+        except ValidationError as error:
+            raise refusal(error, cls) from None
+        case._folder = Path(folder)
+        return case
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the tables of the case's file. Points read from other files are written out."""
+        return {"format": FORMAT, **as_data(self)}
+
+    def to_toml(self) -> str:
+        """Return the text of the case's file."""
+        from seepflow.model.saving import as_toml
+
+        return as_toml(self.to_dict())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a case file that `load` reads back equal."""
+        from seepflow.model.saving import save
+
+        save(self, Path(path))
+
+    def value(self, path: str) -> Any:
+        """Return the value at a dotted path, in the case's units."""
+        return paths.get(self, path)
+
+    def with_values(self, changes: Mapping[str, Any]) -> Self:
+        """Return a copy with new values at dotted paths. None removes a key."""
+        touched = {paths.split(path)[0] for path in changes}
+        if touched & {"units", "time_unit"}:
+            return self.from_dict(as_data(paths.changed(self.given(), changes)), self._folder)
+        tables = {key: getattr(self, key) for key in touched & self.__dict__.keys()}
+        changes = {path: as_data(value) for path, value in changes.items()}
+        tables = paths.changed({k: v for k, v in tables.items() if v is not None}, changes)
+        read = self.from_dict(
+            tables | {"units": self.units, "time_unit": self.time_unit}, self._folder
+        )
+        return self.model_copy(update={k: getattr(read, k) for k in touched & read.__dict__.keys()})
+
+    @property
+    def gamma_w(self) -> float:
+        """The unit weight of water."""
+        return self.unit_weight_water or (9.81 if self.units == "SI" else 62.4)
+
+    @property
+    def has_seepage(self) -> bool:
+        return bool(self.boundaries or self.drains or self.wells or self.shaft)
+
+    @property
+    def mesh_path(self) -> Path | None:
+        return self._folder / self.mesh.file.replace("\\", "/") if self.mesh.file else None
+
+    @property
+    def unit_names(self) -> UnitNames:
+        return UnitNames.of(self.units, self.time_unit, plane=self.analysis == "plane")
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Within this block, values are read in the case's units."""
+        with _reading(Setting(self.units, self.time_unit, self._folder)):
+            yield
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Case) and self._compared() == other._compared()
+
+    def __hash__(self) -> int:
+        return hash((self.title, self.ground, self.layers, self.regions))
+
+    def _compared(self) -> dict[str, Any]:
+        """A mesh file is the same file from whichever folder the case names it."""
+        if self.mesh_path is None:
+            return self.__dict__
+        file = os.path.abspath(self.mesh_path)
+        return self.__dict__ | {"mesh": self.mesh.model_copy(update={"file": file})}
+
+
+@contextmanager
+def _reading(setting: Setting) -> Iterator[None]:
+    token = SETTING.set(setting)
+    try:
+        yield
+    finally:
+        SETTING.reset(token)

@@ -1,0 +1,126 @@
+"""Dotted paths, such as materials.clay.k or stages.1.duration, into a case or its raw tables."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from seepflow.errors import InputError
+from seepflow.model.limits import limit
+from seepflow.model.part import Part, nearest_key
+from seepflow.model.values import is_list, nearest, shown
+
+_STEP = re.compile(r'"([^"]*)"|\'([^\']*)\'|([^.]+)')
+
+# Setting one of these drops the others beside it, which it would otherwise contradict.
+_RIVALS = {
+    "stability": ("circle", "polyline", "search"),
+    "wells": ("rate", "head"),
+    "shaft": ("embedment", "wall_depth"),
+}
+
+
+@lru_cache(maxsize=4096)
+def split(path: str) -> tuple[str, ...]:
+    """Return a path's steps. A name that has a dot in it may stand in quotes."""
+    steps = tuple("".join(groups).strip() for groups in _STEP.findall(path))
+    if not steps or len(steps) > limit("nesting"):
+        raise InputError(f"{shown(path)} is not a dotted path. Write one like materials.clay.k.")
+    return steps
+
+
+def flattened(
+    tables: Mapping[Any, Any], whole: Callable[[Mapping[str, Any]], bool], prefix: str = ""
+) -> dict[str, Any]:
+    """Undo what TOML does to a dotted path without quotes: it makes a table of each step."""
+    found: dict[str, Any] = {}
+    for key, value in tables.items():
+        if isinstance(value, Mapping) and value and "." not in str(key) and not whole(value):
+            found |= flattened(value, whole, f"{prefix}{key}.")
+        else:
+            found[f"{prefix}{key}"] = value
+    return found
+
+
+def _key_in(table: Mapping[str, Any], steps: Sequence[str]) -> int:
+    """Return how many steps make up the first key, since a key may itself have dots."""
+    return next((n for n in range(len(steps), 1, -1) if ".".join(steps[:n]) in table), 1)
+
+
+def _index(items: Sequence[Any], step: str, path: str, *, may_add: bool = False) -> int:
+    index = int(step) if re.fullmatch(r"-?[0-9]{1,9}", step) else None
+    if index is None or not -len(items) <= index < len(items) + may_add:
+        raise InputError(
+            f"{path}: '{step}' is not a place in a list of {len(items)}. "
+            "Give a whole number, counting from 0."
+        )
+    return index
+
+
+def get(root: Any, path: str) -> Any:
+    """Return the value at a path."""
+    node, steps = root, split(path)
+    while steps:
+        used = 1
+        if isinstance(node, Part):
+            if steps[0] not in type(node).model_fields:
+                hint = nearest_key(steps[0], type(node))
+                raise InputError(f"{path}: the key '{steps[0]}' is not known. {hint}")
+            node = getattr(node, steps[0])
+        elif isinstance(node, Mapping):
+            used = _key_in(node, steps)
+            key = ".".join(steps[:used])
+            if key not in node:
+                raise InputError(f"{path}: nothing is named '{key}'. {nearest(key, node)}")
+            node = node[key]
+        elif is_list(node):
+            node = node[_index(node, steps[0], path)]
+        else:
+            raise InputError(f"{path}: the case gives no '{steps[0]}' there. Add it to the case.")
+        steps = steps[used:]
+    return node
+
+
+def changed(root: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return `root` with the changes made; None removes a key.
+
+    Parts on a path are opened into tables, to be validated again. All others are shared.
+    """
+    tables = dict(root)
+    for path, value in changes.items():
+        tables = _put(tables, split(path), 0, value, path)
+    return tables
+
+
+def _put(node: Any, steps: tuple[str, ...], at: int, value: Any, path: str) -> Any:
+    if at == len(steps):
+        return value
+    if is_list(node):
+        items = list(node)
+        index = _index(items, steps[at], path, may_add=True)
+        item = _put(items[index] if index < len(items) else None, steps, at + 1, value, path)
+        items[index : index + 1 or None] = [] if item is None else [item]
+        return items
+    if node is None and at == 1 and steps[0] in ("layers", "regions", "stages"):
+        return _put([], steps, at, value, path)
+    if not (node is None or isinstance(node, Part | Mapping)):
+        raise InputError(
+            f"{path}: {'.'.join(steps[:at])} is one value, with no '{steps[at]}' in it. "
+            "Set the whole of it."
+        )
+    table = node.given() if isinstance(node, Part) else dict(node or {})
+    used = _key_in(table, steps[at:])
+    if used == 1 and (steps[0], at, steps[at - 1]) == ("stages", 3, "set"):  # its keys are paths
+        used = len(steps) - at
+    elif used == 1 and (steps[0], at) == ("random", 1):
+        used = max(len(steps) - 2, 1)
+    key = ".".join(steps[at : at + used])
+    child = _put(table.get(key), steps, at + used, value, path)
+    rivals = _RIVALS.get(steps[0], ()) if at == (2 if steps[0] == "wells" else 1) else ()
+    if key in rivals and child is not None:
+        table = {name: each for name, each in table.items() if name == key or name not in rivals}
+    if child is None or (value is None and child == {} and key not in table):
+        table.pop(key, None)
+    else:
+        table[key] = child
+    return table

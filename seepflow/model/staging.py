@@ -1,0 +1,185 @@
+"""Resolve a case's stages, each of which changes the one before, into states that stand alone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from seepflow.errors import InputError
+from seepflow.model.analyses import Heave
+from seepflow.model.case import Case
+from seepflow.model.consistency import case_faults, state_faults
+from seepflow.model.devices import RAINFALL, Rain
+from seepflow.model.layout import TIMED_KEYS, Stage
+from seepflow.model.paths import split
+from seepflow.model.shaft import dug_to, ground_over
+from seepflow.model.state import Earthwork, State, value_at
+from seepflow.model.values import (
+    LENGTH,
+    VELOCITY,
+    VOLUME_RATE,
+    Series,
+    is_list,
+    nearest,
+    read_series,
+)
+
+_SWITCHABLE = ("boundaries", "walls", "drains", "wells", "loads", "checks")
+_FIXED = {"format", "analysis", "units", "time_unit", "stages", "random"}
+_FIXED |= {"mesh.file", "shaft.radius", "shaft.depths"}
+
+
+@dataclass
+class _Step:
+    """One stage to come, and the [[stages]] entries, with their paths, that begin at it."""
+
+    name: str
+    depth: float | None
+    entries: list[tuple[str, Stage]] = field(default_factory=list)
+
+
+def resolve_states(case: Case) -> tuple[State, ...]:
+    """Return each stage's state, or refuse the case with all that is inconsistent in it."""
+    states, faults = resolve(case)
+    if faults:
+        raise InputError("\n".join(faults))
+    return states
+
+
+def resolve(case: Case) -> tuple[tuple[State, ...], list[str]]:
+    """Return the states as far as they can be made, and the faults found on the way."""
+    faults = list(case_faults(case))
+    states: list[State] = []
+    try:
+        states.extend(_states(case, faults))
+    except InputError as error:
+        faults.append(str(error))
+    faults += state_faults(case, states)
+    return tuple(states), list(dict.fromkeys(faults))
+
+
+def _steps(case: Case) -> list[_Step]:
+    entries = [(f"stages.{i}", stage) for i, stage in enumerate(case.stages)]
+    if case.shaft is None:
+        steps = [_Step(f"stage {i}" if i else "initial", None, [e]) for i, e in enumerate(entries)]
+        return steps or [_Step("initial", None)]
+    depths = case.shaft.depths
+    steps = [_Step("initial", 0.0), *(_Step(f"{d:g} {case.unit_names.length}", d) for d in depths)]
+    for path, stage in sorted(entries, key=lambda entry: entry[1].depth or 0):
+        if stage.depth is None:  # it follows the last lift
+            steps.append(_Step(f"stage {len(steps)}", depths[-1], [(path, stage)]))
+        elif stage.depth <= depths[-1]:
+            first = next(i for i, depth in enumerate((0, *depths)) if depth >= stage.depth)
+            steps[first].entries.append((path, stage))
+    return steps
+
+
+def _states(case: Case, faults: list[str]) -> Iterator[State]:
+    ground = ground_over(case, case.shaft.radius) if case.shaft and not case.mesh.file else None
+    current = case.model_copy(update={"stages": ()})
+    works: list[Earthwork] = []
+    for index, step in enumerate(_steps(case)):
+        keys = {key: value for _, stage in step.entries for key, value in stage.given().items()}
+        series: dict[str, Series] = {}
+        for path, stage in step.entries:
+            current = _with_changes(current, path, stage, series, faults)
+            if stage.excavate:
+                works.append(Earthwork(stage.excavate, None, False, f"{path}.excavate"))
+            if stage.fill:
+                fill = stage.fill
+                works.append(Earthwork(fill.points, fill.material, False, f"{path}.fill.points"))
+        duration = keys.get("duration")
+        at_end = {path: value_at(rows, duration or 0) for path, rows in series.items()}
+        now = current.with_values(at_end) if at_end else current
+        hole: list[Earthwork] = []
+        if now.shaft and ground and step.depth is not None:
+            now, hole = dug_to(now, now.shaft, ground, step.depth)
+        now = _active_only(now)
+        yield State(
+            index,
+            keys.get("name", step.name),
+            now,
+            (*hole, *works),
+            keys.get("drawdown"),
+            duration,
+            keys.get("times"),
+            step.depth,
+            series={path: rows for path, rows in series.items() if _owner(now, path) is not None},
+            path=step.entries[-1][0] if step.entries else "shaft" if case.shaft else "stages",
+        )
+
+
+def _with_changes(
+    case: Case, place: str, stage: Stage, series: dict[str, Series], faults: list[str]
+) -> Case:
+    """Return the case after a stage's `set`. A series goes to `series` and leaves its last value."""
+    changes = {}
+    for path, value in stage.set.items():
+        try:
+            _require_changeable(case, path, stage.set)
+            if is_list(value) and split(path)[-1] in TIMED_KEYS:
+                series[path] = _series(case, path, value, stage)
+                value = series[path][-1][1]
+            changes[path] = value
+        except ValueError as error:
+            faults.append(f"{place}.set.{path}: {error}")
+    try:
+        return case.with_values(changes) if changes else case
+    except InputError as error:
+        faults += [f"{place}.set.{line}" for line in str(error).splitlines()]
+        series.clear()
+        return case
+
+
+def _require_changeable(case: Case, path: str, changes: dict[str, Any]) -> None:
+    steps = split(path)
+    if steps[0] in _FIXED or ".".join(steps[:2]) in _FIXED or steps == ("shaft",):
+        raise ValueError(
+            "this holds for the whole case, so a stage cannot change it. Set it above."
+        )
+    if len(steps) > 2 and steps[0] in (*_SWITCHABLE, "materials"):
+        names = list(getattr(case, steps[0]))
+        names += ["exit_gradient", "uplift", "heave"] if case.shaft and steps[0] == "checks" else []
+        known = any(".".join(steps[1:n]) in names for n in range(2, len(steps)))
+        # A part may be added key by key, but one key alone is a misspelt name.
+        siblings = sum(split(other)[:2] == steps[:2] for other in changes)
+        if not known and (siblings == 1 or steps[0] == "materials") and steps[-1] != "along":
+            hint = nearest(steps[1], names)
+            raise ValueError(f"none of the {steps[0]} is named '{steps[1]}'. {hint}")
+
+
+def _series(case: Case, path: str, rows: Any, stage: Stage) -> Series:
+    if stage.duration is None:
+        raise ValueError(
+            "a series is set in a stage with no `duration`. Give the stage a duration, or set one "
+            "number."
+        )
+    steps = split(path)
+    if steps[-1] != "rate":
+        reader = LENGTH
+    elif steps[0] == "wells":
+        reader = VOLUME_RATE
+    else:
+        reader = RAINFALL if isinstance(_owner(case, path), Rain) else VELOCITY
+    with case.reading():
+        return read_series(rows, reader)
+
+
+def _owner(case: Case, path: str) -> object:
+    """Return the boundary or well that a path leads into, if the case has it."""
+    kind, *name, _ = split(path)
+    return getattr(case, kind).get(".".join(name)) if kind in ("boundaries", "wells") else None
+
+
+def _active_only(case: Case) -> Case:
+    parts = {
+        kind: {name: part for name, part in getattr(case, kind).items() if part.active}
+        for kind in _SWITCHABLE
+    }
+    parts["checks"] = {  # heave is checked once its wall stands
+        name: check
+        for name, check in parts["checks"].items()
+        if not isinstance(check, Heave)
+        or check.wall in parts["walls"]
+        or check.wall not in case.walls
+    }
+    return case.model_copy(update=parts)

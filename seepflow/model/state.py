@@ -1,0 +1,82 @@
+"""One stage of a case, resolved into plain values."""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seepflow.arrays import Floats
+from seepflow.model.case import Case
+from seepflow.model.values import Points, Series
+
+
+@dataclass(frozen=True)
+class Earthwork:
+    """A polygon filled with `material`, or dug out if that is None. A lined face cannot seep."""
+
+    points: Points
+    material: str | None
+    lined: bool
+    path: str
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """A random field on a grid: `factors[i, j]` multiplies a value at (x0 + i dx, y0 + j dy)."""
+
+    x0: float
+    y0: float
+    dx: float
+    dy: float
+    factors: Floats
+
+    def at(self, points: ArrayLike) -> Floats:
+        """Return the factor of the nearest grid point; interpolating would shrink the variance."""
+        xy = np.asarray(points, dtype=float).reshape(-1, 2)
+        cell = np.rint((xy - (self.x0, self.y0)) / (self.dx, self.dy))
+        i, j = np.clip(cell, 0, np.array(self.factors.shape) - 1).astype(np.int64).T
+        return np.asarray(self.factors[i, j])
+
+
+@dataclass(frozen=True)
+class State:
+    """`case` has the stage's changes made, its inactive parts removed and a shaft's parts added.
+
+    Its numbers are always plain: where one follows a series it is that at the stage's end.
+    `series` holds those, by dotted path. `path` is the place of the stage in the case file.
+    """
+
+    index: int
+    name: str
+    case: Case
+    earthworks: tuple[Earthwork, ...] = ()
+    drawdown: Literal["b-bar", "three-stage"] | None = None
+    duration: float | None = None
+    times: tuple[float, ...] | None = None
+    depth: float | None = None
+    variations: Mapping[str, Variation] = field(default_factory=dict)
+    series: Mapping[str, Series] = field(default_factory=dict)
+    path: str = "stages"
+
+    def at(self, time: float) -> Self:
+        """Return the state at a time from the stage's start. A series is level beyond its ends."""
+        if not self.series:
+            return self
+        now = {path: value_at(series, time) for path, series in self.series.items()}
+        return replace(self, case=self.case.with_values(now), series={})
+
+    def corners(self) -> tuple[float, ...]:
+        """Return the times within the stage at which a series has a corner."""
+        times = {time for series in self.series.values() for time, _ in series}
+        return tuple(sorted(time for time in times if 0 < time < (self.duration or 0)))
+
+
+def value_at(series: Series, time: float) -> float:
+    after = bisect_left(series, time, key=lambda row: row[0])
+    if after == len(series) or after == 0 or series[after][0] == time:
+        return series[min(after, len(series) - 1)][1]
+    (t0, v0), (t1, v1) = series[after - 1], series[after]
+    return v0 + (v1 - v0) * (time - t0) / (t1 - t0)

@@ -1,0 +1,150 @@
+"""A case's system of units, and numbers written with a unit of their own."""
+
+import re
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any, Self
+
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_FACTOR = re.compile(r"([A-Za-zµμ]+)(?:\^|\*\*)?(-?\d)?")
+_SYMBOLS = str.maketrans({"²": "2", "³": "3", "¹": "1", "⁻": "-", "−": "-", "·": "*", "\xa0": " "})
+_PLAIN = {
+    "an angle": {"°": 1, "deg": 1, "degree": 1, "degrees": 1}
+    | dict.fromkeys(("rad", "radian", "radians"), 57.29577951308232),
+    "a ratio": {"%": 0.01},
+}
+# Site usage that pint lacks, or reads otherwise: to an engineer a pound is a force.
+_SITE_UNITS = {
+    "pcf": "(lbf/ft**3)",
+    "kcf": "(kip/ft**3)",
+    "psf": "(lbf/ft**2)",
+    "ksf": "(kip/ft**2)",
+    "tsf": "(force_short_ton/ft**2)",
+    "gpm": "(gallon/minute)",
+    "gpd": "(gallon/day)",
+    "cfs": "(ft**3/s)",
+    "lb": "lbf",
+    "lbs": "lbf",
+    "kpa": "kPa",
+    "kn": "kN",
+    "y": "year",
+}
+# Powers of length, force and time.
+_POWERS = {
+    "a length": (1, 0, 0),
+    "an inverse length": (-1, 0, 0),
+    "a time": (0, 0, 1),
+    "an inverse time": (0, 0, -1),
+    "a velocity": (1, 0, -1),
+    "a pressure": (-2, 1, 0),
+    "a force per volume": (-3, 1, 0),
+    "a volume per time": (3, 0, -1),
+}
+
+
+@dataclass(frozen=True)
+class UnitNames:
+    """How a case's units are written. `flow` and `force` are per unit width in a plane case."""
+
+    length: str
+    time: str
+    pressure: str
+    unit_weight: str
+    velocity: str
+    flow: str
+    force: str
+
+    @classmethod
+    def of(cls, units: str, time: str, *, plane: bool) -> Self:
+        length, force, pressure, weight = (
+            ("m", "kN", "kPa", "kN/m³") if units == "SI" else ("ft", "lbf", "psf", "pcf")
+        )
+        width = f"/{length}" if plane else ""
+        flow = f"{length}³/{time}{width}"
+        return cls(length, time, pressure, weight, f"{length}/{time}", flow, force + width)
+
+
+class Quantity(float):
+    """A number that remembers the text it came from, so that a change of units converts it anew."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str = "") -> Self:
+        quantity = super().__new__(cls, value)
+        quantity.text = text
+        return quantity
+
+
+@lru_cache(maxsize=4096)
+def convert(text: str, kind: str, units: str, time_unit: str) -> float:
+    """Return `text`, such as "1e-5 cm/s", in a case's units. `kind` is what it must measure."""
+    parsed = _NUMBER.fullmatch(text.translate(_SYMBOLS)) if len(text) < 100 else None
+    if parsed is None:
+        raise ValueError(
+            f"'{text[:40]}' is not a number. Write one, with or without a unit, as in \"2.5 m\"."
+        )
+    value, unit = float(parsed[1]), parsed[2]
+    if not unit:
+        return value
+    if unit.startswith(","):
+        raise ValueError(f"'{text}' has a comma. Write a decimal point, and no thousands marks.")
+    if kind in _PLAIN:
+        if unit.lower() not in _PLAIN[kind]:
+            raise ValueError(f"'{text}' has the wrong unit for {kind}. Give a plain number.")
+        return Quantity(value * _PLAIN[kind][unit.lower()], text)
+    import pint
+
+    names = ("m", "kN", time_unit) if units == "SI" else ("ft", "lbf", time_unit)
+    own = " * ".join(f"{name}**{power}" for name, power in zip(names, _POWERS[kind], strict=True))
+    try:
+        factor = _registry().Quantity(1.0, _spelled_out(unit)).to(own).magnitude
+    except pint.DimensionalityError:
+        raise ValueError(
+            f"'{text}' has the wrong dimension: this is {kind}. Give it in a unit such as "
+            f"{_example(kind, units, time_unit)}."
+        ) from None
+    except (pint.PintError, ValueError, ArithmeticError):
+        raise ValueError(
+            f"'{text}' has an unknown unit, '{unit}'. Use one such as "
+            f"{_example(kind, units, time_unit)}; capitals matter."
+        ) from None
+    # Twelve figures keep "1e-5 cm/s" exactly equal to 1e-7.
+    return Quantity(float(f"{value * factor:.12g}"), text)
+
+
+def _spelled_out(unit: str) -> str:
+    """Rewrite "kN/m3" for pint. Only names and small powers pass, since pint evaluates sums."""
+    spelled = "1"
+    for i, group in enumerate(re.split(r"/|\bper\b", unit)):
+        words = [word for word in re.split(r"[\s.]+|(?<!\*)\*(?!\*)", group) if word]
+        if not words and i > 0:
+            raise ValueError(unit)
+        for word in words:
+            factor = _FACTOR.fullmatch(word)
+            if factor is not None:
+                name = _SITE_UNITS.get(factor[1].lower(), factor[1])
+                spelled += f" {'/' if i else '*'} {name}**({factor[2] or 1})"
+            elif (i, word) != (0, "1"):
+                raise ValueError(unit)
+    return spelled
+
+
+def _example(kind: str, units: str, time_unit: str) -> str:
+    names = UnitNames.of(units, time_unit, plane=False)
+    return {
+        "a length": names.length,
+        "an inverse length": f"1/{names.length}",
+        "a time": "s, h or day",
+        "an inverse time": f"1/{names.time}",
+        "a velocity": f"{names.velocity} or cm/s",
+        "a pressure": names.pressure,
+        "a force per volume": names.unit_weight,
+        "a volume per time": f"{names.flow} or l/s",
+    }[kind]
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
