@@ -1,0 +1,177 @@
+"""The pore pressure and vertical stress of one stage."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seepflow.arrays import Floats
+from seepflow.geometry import Section
+from seepflow.model import State
+from seepflow.water.field import PressureField, as_points
+from seepflow.water.overburden import Spots, ground_above, place, weigh
+from seepflow.water.standing import Stretches, load_pressures, water_levels
+
+_WET_STEPS = 24  # intervals down a band at which a seepage field is read for the water table
+
+
+@dataclass(frozen=True, eq=False)
+class Water:
+    """Pressures are positive in compression, in the case's unit of pressure.
+
+    A material takes its own piezometric line, else that of `[stability]`, else the seepage field,
+    else it is dry. With `prefer_field` a field, if there is one, comes before both lines. `before`
+    is the earlier stage of an undrained response.
+    """
+
+    section: Section
+    state: State
+    field: PressureField | None
+    prefer_field: bool = False
+    before: Water | None = None
+
+    @property
+    def undrained(self) -> bool:
+        return self.before is not None
+
+    def pressure(self, points: ArrayLike) -> Floats:
+        """Return the pore pressure at each point, without `ru`; NaN outside the soil."""
+        spots = place(self.section, *as_points(points).T)
+        return np.where(spots.inside, self.pore_pressure(spots), np.nan)
+
+    def total_stress(self, points: ArrayLike) -> Floats:
+        """Return the vertical stress of the soil, standing water and loads above each point."""
+        spots = place(self.section, *as_points(points).T)
+        return self.overburden(spots)[0] + self.surcharge(spots)
+
+    def standing(self, x: ArrayLike) -> Floats:
+        """Return the pressure of the water that stands on the ground at each x."""
+        x = np.atleast_1d(np.asarray(x, dtype=float))
+        return self._submergence(x, self.section.ground_at(x))
+
+    def level(self, x: Floats) -> Floats:
+        """Return the level of any water over the ground at each x; it may lie below the ground."""
+        level = np.full(len(x), -np.inf)
+        for body in self.levels:
+            level = np.maximum(level, body.at(x, -np.inf))
+        return level
+
+    def load(self, x: Floats) -> Floats:
+        """Return the pressure of the surface loads at each x."""
+        return sum((load.at(x, 0.0) for load in self.loads), np.zeros(len(x)))
+
+    @cached_property
+    def levels(self) -> list[Stretches]:
+        return water_levels(self.section, self.state)
+
+    @cached_property
+    def loads(self) -> list[Stretches]:
+        return load_pressures(self.section, self.state)
+
+    @cached_property
+    def lines(self) -> list[Floats | None]:
+        """The piezometric line that holds in each material, as x and y (2, n)."""
+        case = self.state.case
+        if self.prefer_field and self.field is not None:
+            return [None] * len(case.materials)
+        common = None if case.stability is None else case.stability.piezometric_line
+        lines = [material.piezometric_line or common for material in case.materials.values()]
+        arrays = {id(line): np.array(line).T.copy() for line in lines if line is not None}
+        return [arrays.get(id(line)) for line in lines]
+
+    @property
+    def is_dry(self) -> bool:
+        """Whether there is no pore pressure but from `ru`."""
+        return self.field is None and not self.undrained and all(x is None for x in self.lines)
+
+    def overburden(self, spots: Spots) -> tuple[Floats, Floats]:
+        """Return the weight of soil over a unit area at each spot, and its centroid's height."""
+        weights = np.array([m.unit_weights for m in self.state.case.materials.values()])
+        steps = _WET_STEPS if self.field is not None or self.undrained else 1
+        return weigh(self.section.columns, spots, weights, self._wetness, steps)
+
+    def surcharge(self, spots: Spots) -> Floats:
+        """Return the pressure of standing water and loads on the ground above each spot."""
+        return self._standing_over(spots) + self.load(spots.x)
+
+    def pore_pressure(self, spots: Spots, ru: bool = False, soil: Floats | None = None) -> Floats:
+        """Return u; with `ru`, as stability takes it. `soil` is the overburden, if it is known.
+
+        Undrained, u = u before + B-bar × the change in total vertical stress.
+        """
+        case = self.state.case
+        head = self._head(spots)
+        pressure = case.gamma_w * head
+        if ru and not np.isnan(ratio := self._each("ru")[spots.material]).all():
+            soil = self.overburden(spots)[0] if soil is None else soil
+            pressure = np.where(ratio >= 0, ratio * soil + self._standing_over(spots), pressure)
+        if self.before is not None:
+            b_bar = self._each("b_bar")[spots.material]
+            held = b_bar >= 0
+            if held.any():
+                there = spots.where(held)
+                weight = self.overburden(there)[0] if soil is None else soil[held]
+                was, stress = self.before._pressure_and_stress(there, ru)
+                pressure[held] = was + b_bar[held] * (weight + self.surcharge(there) - stress)
+        return pressure
+
+    def _pressure_and_stress(self, later: Spots, ru: bool) -> tuple[Floats, Floats]:
+        """Return u and σv at a later stage's spots. Where fill comes, there is water or air."""
+        spots = place(self.section, later.x, later.y)
+        soil = self.overburden(spots)[0]
+        water = self._submergence(spots.x, spots.y)
+        return (
+            np.where(spots.inside, self.pore_pressure(spots, ru, soil), water),
+            np.where(spots.inside, soil + self.surcharge(spots), water),
+        )
+
+    def _head(self, spots: Spots, signed: bool = False) -> Floats:
+        """Return the drained pressure head. If `signed`, it is negative above a line."""
+        head = np.zeros(len(spots.x))
+        unlined = np.array([line is None for line in self.lines])[spots.material]
+        for line in {id(line): line for line in self.lines if line is not None}.values():
+            own = np.array([line is other for other in self.lines])[spots.material]
+            depth = np.interp(spots.x, *line) - spots.y
+            head = np.where(own, depth if signed else np.maximum(depth, 0.0), head)
+        if self.field is not None and unlined.any():
+            head[unlined] = np.nan_to_num(self.field.at(spots.points[unlined]))
+        return head
+
+    def _wetness(self, spots: Spots) -> Floats:
+        """Return a head that is positive in saturated soil. Undrained soil stays as it was."""
+        head = self._head(spots, signed=True)
+        if self.before is not None:
+            held = np.flatnonzero(self._each("b_bar")[spots.material] >= 0)
+            if self.before.section is self.section:
+                head[held] = self.before._wetness(spots)[held]
+            else:
+                was = place(self.before.section, spots.x[held], spots.y[held])
+                head[held[was.inside]] = self.before._wetness(was)[was.inside]
+        return head
+
+    def _standing_over(self, spots: Spots) -> Floats:
+        if not self.levels:
+            return np.zeros(len(spots.x))
+        return self._submergence(spots.x, ground_above(self.section.columns, spots))
+
+    def _submergence(self, x: Floats, y: Floats) -> Floats:
+        return self.state.case.gamma_w * np.maximum(self.level(x) - y, 0.0)
+
+    def _each(self, key: str) -> Floats:
+        """Return one key of every material; NaN where it is not given."""
+        return np.array([getattr(m, key) for m in self.state.case.materials.values()], dtype=float)
+
+
+def steady_water(
+    section: Section, state: State, field: PressureField | None, prefer_field: bool = False
+) -> Water:
+    """Return the water of a stage whose pressures are those of its lines or its seepage field."""
+    return Water(section, state, field, prefer_field)
+
+
+def undrained_water(before: Water, drained: Water) -> Water:
+    """Return the water just after a change. A material with no `b_bar` takes `drained`."""
+    return replace(drained, before=before)
