@@ -1,1 +1,129 @@
-"""Seepage, slope stability and shaft checks for geotechnical engineers."""
+"""Seepage, slope stability and shaft checks for geotechnical engineers.
+
+    case = seepflow.load("dam.toml")
+    result = seepflow.run(case)
+    result.write("out")
+
+Each name is imported when it is first used, so that `import seepflow` stays quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from seepflow.errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    from seepflow import formulas, plot
+    from seepflow.api import Result, SolvedStage, load_result, run
+    from seepflow.model import (
+        Case,
+        Circle,
+        CurvedEnvelope,
+        Drain,
+        Envelope,
+        ExitGradient,
+        FixedHead,
+        Flux,
+        Force,
+        FreeDrainage,
+        Gardner,
+        Heave,
+        Layer,
+        Leaky,
+        Load,
+        Material,
+        Mesh,
+        Rain,
+        RandomVariable,
+        Region,
+        Saturated,
+        SeepageFace,
+        Shaft,
+        SoilTable,
+        Stability,
+        Stage,
+        Strength,
+        TensionCrack,
+        Undrained,
+        Uplift,
+        VanGenuchten,
+        VaryingHead,
+        Wall,
+        WaterLevel,
+        Well,
+        load,
+    )
+    from seepflow.studies import back_analyse, reliability, solve_for, sweep
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Case",
+    "Circle",
+    "CurvedEnvelope",
+    "Drain",
+    "Envelope",
+    "ExitGradient",
+    "FixedHead",
+    "Flux",
+    "Force",
+    "FreeDrainage",
+    "Gardner",
+    "Heave",
+    "InputError",
+    "Layer",
+    "Leaky",
+    "Load",
+    "Material",
+    "Mesh",
+    "Rain",
+    "RandomVariable",
+    "Region",
+    "Result",
+    "Saturated",
+    "SeepageFace",
+    "Shaft",
+    "SoilTable",
+    "SolvedStage",
+    "SolverError",
+    "Stability",
+    "Stage",
+    "Strength",
+    "TensionCrack",
+    "Undrained",
+    "Uplift",
+    "VanGenuchten",
+    "VaryingHead",
+    "Wall",
+    "WaterLevel",
+    "Well",
+    "back_analyse",
+    "formulas",
+    "load",
+    "load_result",
+    "plot",
+    "reliability",
+    "run",
+    "solve_for",
+    "sweep",
+]
+
+_MODULES = ("formulas", "plot")
+_HOMES = dict.fromkeys(("Result", "SolvedStage", "load_result", "run"), "api")
+_HOMES |= dict.fromkeys(("back_analyse", "reliability", "solve_for", "sweep"), "studies")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+def _public(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'seepflow' has no attribute '{name}'")
+    if name in _MODULES:
+        return import_module(f"seepflow.{name}")
+    return getattr(import_module(f"seepflow.{_HOMES.get(name, 'model')}"), name)
+
+
+if not TYPE_CHECKING:  # so that a type checker still refuses a misspelt name
+    __getattr__ = _public

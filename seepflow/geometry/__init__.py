@@ -1,7 +1,18 @@
 """A stage's section: its zones of soil, outline, ground and the lines drawn on it."""
 
-from seepflow.geometry.building import build_section, check_geometry, lines_of
+from seepflow.geometry.building import build_section, lines_of
 from seepflow.geometry.columns import Columns
+from seepflow.geometry.faults import check_geometry
 from seepflow.geometry.section import Curves, Section, Zone
+from seepflow.geometry.slips import geometry_slips
 
-__all__ = ["Columns", "Curves", "Section", "Zone", "build_section", "check_geometry", "lines_of"]
+__all__ = [
+    "Columns",
+    "Curves",
+    "Section",
+    "Zone",
+    "build_section",
+    "check_geometry",
+    "geometry_slips",
+    "lines_of",
+]

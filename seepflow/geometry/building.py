@@ -7,11 +7,14 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from seepflow.errors import InputError
-from seepflow.geometry.lines import edges_of, rings
-from seepflow.geometry.outline import REACH, cut_to_soil, lay_on_outline
+from seepflow.geometry.lines import rings
+from seepflow.geometry.outline import cut_to_soil, lay_on_outline
 from seepflow.geometry.section import Curves, Lines, Section, Shapes
+from seepflow.geometry.voids import thin_voids
 from seepflow.geometry.zones import HEALED, paint
 from seepflow.model import State
+from seepflow.model.consistency import material_faults
+from seepflow.model.values import nearest
 
 
 def lines_of(along: str | Sequence[Sequence[float]], curves: Curves | None, path: str) -> Lines:
@@ -29,6 +32,7 @@ def build_section(
 ) -> Section:
     """Return a stage's soil and the lines on it. `curves` and `regions` are a mesh file's."""
     case = state.case
+    _require_materials(state, regions or ())
     painting = paint(state, regions or ())
     tolerance = HEALED * painting.size
     soil = shapely.union_all([zone.polygon for zone in painting.zones])
@@ -50,39 +54,30 @@ def build_section(
         for kind, parts in (("walls", case.walls), ("drains", case.drains))
     )
     boundaries = lay_on_outline(soil, wanted, painting.size)
+    warnings = tuple(thin_voids(soil, boundaries, painting.size, case.unit_names.length))
     return Section(
-        painting.zones, soil, painting.size, tolerance, boundaries, walls, drains, (), curves or {}
+        painting.zones,
+        soil,
+        painting.size,
+        tolerance,
+        boundaries,
+        walls,
+        drains,
+        warnings,
+        curves or {},
     )
 
 
-def check_geometry(states: Sequence[State], sections: Sequence[Section]) -> None:
-    """Refuse a boundary that is off the outline, or a device outside the soil, in every stage."""
-    outlines = shapely.multilinestrings(
-        [shapely.linestrings(ring) for section in sections for ring in rings(section.soil)]
-    )
-    shapely.prepare(outlines)
-    reach = REACH * sections[0].size
-    drawn = {(n, b.along): s for s in states for n, b in s.case.boundaries.items()}
-    for (name, along), state in drawn.items():
-        if isinstance(along, str):
-            continue
-        edges = edges_of([np.array(along, dtype=float)])
-        inner = [edges[:, 0] + t * (edges[:, 1] - edges[:, 0]) for t in np.linspace(0.05, 0.95, 9)]
-        spots = np.asarray(shapely.points(np.concatenate([np.array(along), *inner])))
-        off = spots[~shapely.dwithin(outlines, spots, reach)]
-        if len(off):
-            line = shapely.shortest_line(off[0], outlines)
-            (x, y), (near_x, near_y) = shapely.get_coordinates(line)
-            raise InputError(
-                f"boundaries.{name}.along: ({x:g}, {y:g}) is {line.length:.3g} "
-                f"{state.case.unit_names.length} from the outline, so no water can pass there. "
-                f"Follow the outline's corners; its nearest point is ({near_x:g}, {near_y:g})."
+def _require_materials(state: State, surfaces: Shapes) -> None:
+    """Refuse a mesh file's surface that names no material, or one that lacks a key."""
+    faults: list[str] = []
+    for name in dict.fromkeys(name for name, _ in surfaces):
+        if name in state.case.materials:
+            faults += material_faults(state, name)
+        else:
+            faults.append(
+                f"mesh.file: its physical surface '{name}' names no material. Add "
+                f"[materials.{name}]. {nearest(name, state.case.materials, 'The materials are')}"
             )
-    for kind in ("walls", "drains"):
-        found = [getattr(section, kind) for section in sections]
-        for name in {name: None for parts in found for name in parts}:
-            if not any(parts.get(name) for parts in found):
-                raise InputError(
-                    f"{kind}.{name}.along: the line lies outside the soil in every stage in which "
-                    "it is active. Move it into the soil or onto its outline."
-                )
+    if faults:
+        raise InputError("\n".join(faults))

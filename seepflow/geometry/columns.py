@@ -12,7 +12,7 @@ from seepflow.geometry.lines import ring_edges, spread
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Strip `s` spans `x[s]` to `x[s + 1]` and holds bands `start[s]` to `start[s + 1]`, lowest first.
+    """Strip `s` spans `x[s]` to `x[s + 1]` and holds bands `start[s]` to `start[s + 1]`, upwards.
 
     A band is a trapezoid of one material: `bottom` and `top` give its elevations at the strip's
     left and right. There may be air between bands, and a strip between two bodies has none.

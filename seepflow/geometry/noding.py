@@ -14,7 +14,7 @@ _PASSES = 20  # each split can bring an edge near another point; two or three pa
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`pieces` are pairs of points, in order along the polyline `line`; shared ones are repeated."""
+    """`pieces` are pairs of points, in order along the polyline `line`; shared ones repeat."""
 
     points: Floats
     pieces: Ints

@@ -12,10 +12,15 @@ from seepflow.errors import InputError
 from seepflow.geometry.lines import rings
 from seepflow.geometry.noding import node
 from seepflow.geometry.section import Shapes, Zone
-from seepflow.model import Case, State
+from seepflow.model import Case, Points, State
+from seepflow.model.consistency import materials_used
 
 HEALED = 1e-6  # gaps and overlaps under this share of the model's size are closed
 _AIR, _DUG = -1, -2
+_NO_SOIL = (
+    "{place}: no soil is left in stage '{stage}'. A layer's `bottom` is an elevation, not a depth: "
+    "keep the last one below the ground and below all digging."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +33,18 @@ class Painting:
 def paint(state: State, surfaces: Shapes) -> Painting:
     """Return the zones of a stage; a later shape covers an earlier one."""
     case = state.case
-    index = {name: i for i, name in enumerate(case.materials)}
+    # `seepflow check` goes on past a material that is named but not given.
+    index = {name: i for i, name in enumerate(case.materials | materials_used(state))}
     layers = _layer_lines(case)
-    regions = [_ring(r.points, f"regions.{i}.points") for i, r in enumerate(case.regions)]
-    works = [_ring(work.points, work.path) for work in state.earthworks]
+    regions = [_ring(region.points) for region in case.regions]
+    works = [_ring(work.points) for work in state.earthworks]
     meshed = [ring for _, polygon in surfaces for ring in rings(polygon)]
     size = float(np.hypot(*np.ptp(np.concatenate(meshed + layers + regions), axis=0)))
     faces = np.array(node(meshed + layers + regions + works, HEALED * size).faces(), dtype=object)
+    if not len(faces):
+        raise InputError(_NO_SOIL.format(place="layers" if layers else "regions", stage=state.name))
     x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
-    label = _layer_at(case, layers, x, y)
+    label = _layer_at([index[layer.material] for layer in case.layers], layers, x, y)
     for name, polygon in surfaces:
         label[shapely.contains_xy(polygon, x, y)] = index[name]
     for region, ring in zip(case.regions, regions, strict=True):
@@ -50,10 +58,8 @@ def paint(state: State, surfaces: Shapes) -> Painting:
         else:
             raise InputError(f"{work.path}: this removes no soil. Draw it over the soil to be dug.")
     if (label < 0).all():
-        raise InputError(
-            f"{state.earthworks[-1].path if works else 'layers'}: no soil is left in stage "
-            f"'{state.name}'. Keep the bottom of the last layer below the ground and all digging."
-        )
+        place = state.earthworks[-1].path if works else "layers"
+        raise InputError(_NO_SOIL.format(place=place, stage=state.name))
     pieces = [
         (name, i, piece)
         for name, i in index.items()
@@ -65,40 +71,21 @@ def paint(state: State, surfaces: Shapes) -> Painting:
     return Painting(zones, shapely.union_all(faces[label == _DUG]), size)
 
 
-def _ring(points: tuple[tuple[float, float], ...], path: str) -> Floats:
-    polygon = Polygon(points)
-    if not polygon.is_valid or polygon.area == 0:
-        raise InputError(
-            f"{path}: the polygon crosses itself or has no area "
-            f"({shapely.is_valid_reason(polygon)}). List its corners in order around it."
-        )
-    return shapely.get_coordinates(polygon)
-
-
-def _rightward(points: tuple[tuple[float, float], ...], path: str) -> Floats:
-    line = np.array(points, dtype=float)
-    line = line[::-1] if line[0, 0] > line[-1, 0] else line
-    back = np.flatnonzero(np.diff(line[:, 0]) < 0)
-    if len(back):
-        x, y = line[back[0] + 1]
-        raise InputError(
-            f"{path}: the line turns back at ({x:g}, {y:g}). List its points in order of x, "
-            "and draw an overhang with [[regions]]."
-        )
-    return line
+def _ring(points: Points) -> Floats:
+    return np.array([*points, points[0]], dtype=float)
 
 
 def _layer_lines(case: Case) -> list[Floats]:
     """Return the ground, each layer's bottom across the same width, and the two sides."""
     if not case.layers or case.ground is None:
         return []
-    lines = [_rightward(case.ground, "ground")]
+    lines = [np.array(case.ground, dtype=float)]
     left, right = lines[0][[0, -1], 0]
-    for i, layer in enumerate(case.layers):
+    for layer in case.layers:
         if isinstance(layer.bottom, int | float):
             lines.append(np.array([[left, layer.bottom], [right, layer.bottom]]))
             continue
-        line = _rightward(layer.bottom, f"layers.{i}.bottom")
+        line = np.array(layer.bottom, dtype=float)
         ends = np.column_stack([[left, right], np.interp([left, right], *line.T)])
         lines.append(
             np.vstack([ends[0], line[(line[:, 0] > left) & (line[:, 0] < right)], ends[1]])
@@ -107,13 +94,11 @@ def _layer_lines(case: Case) -> list[Floats]:
     return lines + [np.array([[x, low], [x, high]]) for x in (left, right)]
 
 
-def _layer_at(case: Case, lines: list[Floats], x: Floats, y: Floats) -> Ints:
+def _layer_at(materials: list[int], lines: list[Floats], x: Floats, y: Floats) -> Ints:
     """A point under the ground belongs to the first layer whose bottom is below it."""
     label = np.full(len(x), _AIR, dtype=np.int64)
     if lines:
         under = (x > lines[0][0, 0]) & (x < lines[0][-1, 0]) & (y < np.interp(x, *lines[0].T))
-        for layer, bottom in reversed(list(zip(case.layers, lines[1:], strict=False))):
-            label[under & (y > np.interp(x, *bottom.T))] = list(case.materials).index(
-                layer.material
-            )
+        for material, bottom in reversed(list(zip(materials, lines[1:], strict=False))):
+            label[under & (y > np.interp(x, *bottom.T))] = material
     return label

@@ -19,6 +19,7 @@ from pydantic import (
 from seepflow.model import paths
 from seepflow.model.analyses import Check, Mesh, RandomVariable, Stability
 from seepflow.model.devices import Boundary, Drain, Load, Wall, Well
+from seepflow.model.drawings import read_polygons, split_name
 from seepflow.model.layout import Layer, Region, Shaft, Stage
 from seepflow.model.limits import limit, past_limit
 from seepflow.model.materials import Material
@@ -129,6 +130,14 @@ class Case(Part):
             variables, whole=lambda table: not all(isinstance(v, Mapping) for v in table.values())
         )
 
+    @field_validator("regions", mode="before")
+    @classmethod
+    def _one_for_each_polyline(cls, regions: Any) -> Any:
+        """A region drawn in a DXF file stands for every closed polyline on its layer."""
+        return (
+            [each for region in regions for each in _drawn(region)] if is_list(regions) else regions
+        )
+
     @field_validator("stages", mode="before")
     @classmethod
     def _few_enough(cls, stages: Any) -> Any:
@@ -215,6 +224,16 @@ class Case(Part):
             return self.__dict__
         file = os.path.abspath(self.mesh_path)
         return self.__dict__ | {"mesh": self.mesh.model_copy(update={"file": file})}
+
+
+def _drawn(region: Any) -> list[Any]:
+    points = region.get("points") if isinstance(region, Mapping) else None
+    drawing = split_name(points) if isinstance(points, str) else None
+    if drawing is None:
+        return [region]
+    file, layer = drawing
+    polygons = read_polygons(file, layer or str(region.get("material")), SETTING.get())
+    return [{**region, "points": polygon} for polygon in polygons]
 
 
 @contextmanager

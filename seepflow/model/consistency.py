@@ -137,7 +137,7 @@ def _well_faults(case: Case) -> Iterator[str]:
         place = f"wells.{name}"
         if case.analysis == "plane":
             if well.count is not None:
-                yield f"{place}.count: a ring needs an axisymmetric case. For a row, give `spacing`."
+                yield f"{place}.count: a ring needs an axisymmetric case. For a row, use `spacing`."
             elif well.diameter is not None and well.spacing is None:
                 yield (
                     f"{place}.spacing: in a plane case wells with a `diameter` stand in a row. "

@@ -1,4 +1,4 @@
-"""Limits on the size of input, far above real use, so that a slip is refused before it fills memory.
+"""Limits on the size of input, far above real use, so that a slip cannot fill the memory.
 
 They are set in the environment, not in the case, so that a file cannot lift its own limits.
 """

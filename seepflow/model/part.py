@@ -1,4 +1,4 @@
-"""What all the parts of a case share: they are frozen, compare by value and refuse in plain words."""
+"""The parts of a case are frozen, compare by value and refuse in plain words."""
 
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Union, get_args, get_origin

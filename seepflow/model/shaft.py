@@ -1,5 +1,6 @@
 """Write a shaft at one depth as ordinary parts: a hole, a floor, a lining, a probe and checks."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from seepflow.errors import InputError
@@ -39,8 +40,8 @@ def ground_over(case: Case, radius: float) -> Points:
     return tuple(dict.fromkeys(ground))
 
 
-def dug_to(case: Case, shaft: Shaft, ground: Points, depth: float) -> tuple[Case, list[Earthwork]]:
-    """Return the case with the shaft's parts written in, and the hole."""
+def dug_to(case: Case, shaft: Shaft, ground: Points, depth: float) -> Case:
+    """Return the case with the shaft's parts written in."""
     radius, top, rim = shaft.radius, ground[0][1], ground[-1][1]
     level = top - depth
     if depth and level >= min(y for _, y in ground):
@@ -68,6 +69,12 @@ def dug_to(case: Case, shaft: Shaft, ground: Points, depth: float) -> tuple[Case
         "probes": case.probes | {"floor": (0.0, level)},
         "checks": checks,
     }
-    hole = (*floor, *(point for point in reversed(ground)))
-    works = [Earthwork(hole, None, lined=True, path="shaft.depths")] if depth else []
-    return case.model_copy(update=parts), works
+    return case.model_copy(update=parts)
+
+
+def hole(shaft: Shaft, ground: Points, depth: float, earlier: Sequence[Earthwork]) -> Earthwork:
+    """Return the hole at a depth. It passes through any fill placed earlier."""
+    top = max(y for points in (ground, *(work.points for work in earlier)) for _, y in points)
+    radius, level = shaft.radius, ground[0][1] - depth
+    corners = ((0.0, level), (radius, level), (radius, top), (0.0, top))
+    return Earthwork(corners, None, lined=True, path="shaft.depths")

@@ -70,7 +70,7 @@ def _material_slips(case: Case, material: Material) -> Iterator[str]:
     }
     for key, angle in angles.items():
         if angle is not None and 0 < angle < 1.2:
-            yield f"{key}: {angle:g} is read as degrees. If it is radians, write {angle * 57.3:.1f}."
+            yield f"{key}: {angle:g} is taken as degrees. If in radians, write {angle * 57.3:.1f}."
         elif angle is not None and angle > 60:
             yield f"{key}: {angle:g} degrees is more than any soil has. Check it."
     to_si = (1 if case.units == "SI" else _FOOT) / _SECONDS[case.time_unit]

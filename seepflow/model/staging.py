@@ -11,7 +11,7 @@ from seepflow.model.consistency import case_faults, state_faults
 from seepflow.model.devices import RAINFALL, Rain
 from seepflow.model.layout import TIMED_KEYS, Stage
 from seepflow.model.paths import split
-from seepflow.model.shaft import dug_to, ground_over
+from seepflow.model.shaft import dug_to, ground_over, hole
 from seepflow.model.state import Earthwork, State, value_at
 from seepflow.model.values import (
     LENGTH,
@@ -80,6 +80,9 @@ def _states(case: Case, faults: list[str]) -> Iterator[State]:
     for index, step in enumerate(_steps(case)):
         keys = {key: value for _, stage in step.entries for key, value in stage.given().items()}
         series: dict[str, Series] = {}
+        if case.shaft and ground and step.depth and index <= len(case.shaft.depths):
+            works = [work for work in works if not work.lined]
+            works.append(hole(case.shaft, ground, step.depth, works))
         for path, stage in step.entries:
             current = _with_changes(current, path, stage, series, faults)
             if stage.excavate:
@@ -90,15 +93,14 @@ def _states(case: Case, faults: list[str]) -> Iterator[State]:
         duration = keys.get("duration")
         at_end = {path: value_at(rows, duration or 0) for path, rows in series.items()}
         now = current.with_values(at_end) if at_end else current
-        hole: list[Earthwork] = []
         if now.shaft and ground and step.depth is not None:
-            now, hole = dug_to(now, now.shaft, ground, step.depth)
+            now = dug_to(now, now.shaft, ground, step.depth)
         now = _active_only(now)
         yield State(
             index,
             keys.get("name", step.name),
             now,
-            (*hole, *works),
+            tuple(works),
             keys.get("drawdown"),
             duration,
             keys.get("times"),
@@ -111,7 +113,7 @@ def _states(case: Case, faults: list[str]) -> Iterator[State]:
 def _with_changes(
     case: Case, place: str, stage: Stage, series: dict[str, Series], faults: list[str]
 ) -> Case:
-    """Return the case after a stage's `set`. A series goes to `series` and leaves its last value."""
+    """Return the case after a stage's `set`. A series goes to `series`; its last value stays."""
     changes = {}
     for path, value in stage.set.items():
         try:

@@ -11,6 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
+import numpy as np
 from pydantic_core import core_schema
 
 from seepflow.model.limits import limit, past_limit
@@ -192,14 +193,11 @@ def read_rows(value: Any, heads: tuple[str, str]) -> Any:
     """Return the rows of the file that `value` names, or `value` itself if it names none."""
     if not names_file(value):
         return value
-    name, _, layer = str(value).replace("\\", "/").partition(".dxf#")
-    if layer or name.lower().endswith(".dxf"):
-        from seepflow.model.drawings import read_polyline
+    from seepflow.model import drawings, tables
 
-        return read_polyline(str(value), SETTING.get())
-    from seepflow.model.tables import read_table
-
-    return read_table(SETTING.get().folder / name, heads)
+    if drawing := drawings.split_name(str(value)):
+        return drawings.read_polyline(*drawing, SETTING.get())
+    return tables.read_table(SETTING.get().folder / str(value).replace("\\", "/"), heads)
 
 
 def _read_point(value: Any) -> Point:
@@ -227,6 +225,25 @@ def _read_points(value: Any, *, closed: bool = False, repeats: bool = False) -> 
         shape = "a polygon needs three" if closed else "a line needs two"
         raise ValueError(f"{shape} different points or more, but has {len(distinct)}. Add some.")
     return tuple(points if repeats else distinct)
+
+
+def _read_polygon(value: Any) -> Points:
+    """Read a polygon in either winding. It may touch itself, as at a pinch-out, but not cross."""
+    import shapely
+
+    points = _read_points(value, closed=True)
+    polygon = shapely.Polygon(np.array(points) - points[0])
+    slack = 1e-9 * polygon.length**2
+    enclosed = polygon.area if polygon.is_valid else shapely.make_valid(polygon).area
+    if enclosed <= slack:
+        raise ValueError("the polygon has no area. Give corners that do not lie on one line.")
+    if abs(enclosed - polygon.area) > 10 * slack:  # lobes that wind opposite ways cancel
+        place = re.findall(r"-?\d[\d.e+-]*", shapely.is_valid_reason(polygon))
+        x, y = np.array(place or [0, 0], dtype=float) + points[0]
+        raise ValueError(
+            f"the polygon crosses itself at ({x:.7g}, {y:.7g}). List its corners in order."
+        )
+    return points
 
 
 def _read_profile(value: Any) -> Points:
@@ -301,9 +318,7 @@ Polyline: TypeAlias = Annotated[Points, Reader(_read_points, _POINTS, "a length"
 Stations: TypeAlias = Annotated[
     Points, Reader(lambda value: _read_points(value, repeats=True), _POINTS, "a length")
 ]
-Corners: TypeAlias = Annotated[
-    Points, Reader(lambda value: _read_points(value, closed=True), _POINTS, "a length")
-]
+Corners: TypeAlias = Annotated[Points, Reader(_read_polygon, _POINTS, "a length")]
 Profile: TypeAlias = Annotated[Points, Reader(_read_profile, _POINTS, "a length")]
 Along: TypeAlias = Annotated[Points | str, Reader(_read_along, _POINTS, "a length")]
 Bottom: TypeAlias = Annotated[

@@ -1,0 +1,139 @@
+"""The commands for one case: run, check, example and schema."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from seepflow.cli.shared import (
+    CaseFile,
+    Json,
+    Out,
+    Set,
+    changes_in,
+    default_out,
+    open_case,
+    print_json,
+    print_table,
+    progress_bar,
+    reported,
+    tell,
+    warn,
+    with_line_numbers,
+)
+from seepflow.errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    from seepflow.api import Result
+    from seepflow.model import Case
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def register(app: typer.Typer) -> None:
+    for command in (run, check, example, schema):
+        app.command()(command)
+
+
+def run(
+    case_file: CaseFile,
+    out: Out = None,
+    sets: Set = None,
+    as_json: Json = False,
+    save_mesh: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.msh", help="Save the last stage's mesh, for use as mesh.file."),
+    ] = None,
+) -> None:
+    """Solve a case, and write its report, tables, figures and ParaView files."""
+    folder = out or (None if as_json else default_out(case_file))
+    with reported(case_file, sets):
+        result = _solved(open_case(case_file, sets), folder)
+        if save_mesh is not None:
+            result.stages[-1].save_mesh(save_mesh)
+    if as_json:
+        print_json(result.summary())
+    else:
+        from seepflow.output.result_tables import overview
+
+        table = overview(result)
+        print_table(table.headings, table.text_rows(), table.numeric)
+    warn(result.warnings)
+    if folder is not None:
+        tell(f"Results are in {folder}. Open {folder / 'report.html'} first.")
+
+
+def _solved(case: Case, folder: Path | None) -> Result:
+    from seepflow import api
+
+    if folder is not None:
+        from seepflow.output.folder import check_folder
+
+        check_folder(folder)
+    with progress_bar() as progress:
+        try:
+            result = api.run(case, progress)
+        except SolverError as error:
+            if folder is not None and isinstance(error.partial, api.Result):
+                error.partial.write(folder / "partial", progress)
+                tell(f"The results reached so far are in {folder / 'partial'}.")
+            raise
+        if folder is not None:
+            warn(result.write(folder, progress))
+    return result
+
+
+def check(case_file: CaseFile, out: Out = None, sets: Set = None) -> None:
+    """List all of a case's faults and draw its model, without solving it."""
+    from seepflow.cli.checking import checked
+
+    with reported(case_file, sets):
+        case, stages, warnings = checked(case_file, changes_in(sets))
+        warn(with_line_numbers(warnings, case_file, sets))
+        from seepflow.output.writing import write_model
+
+        picture = write_model(case, stages, out or default_out(case_file))
+    count = f"{len(stages)} stage{'s' * (len(stages) > 1)}"
+    print(f"{case_file.name} has {count} and no faults. The model is drawn in {picture}.")
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The case to copy.")] = None,
+) -> None:
+    """List the bundled cases, or copy one into this folder."""
+    import tomllib
+
+    cases = {
+        file.stem: file.read_text(encoding="utf-8") for file in sorted(EXAMPLES.glob("*.toml"))
+    }
+    if name is None:
+        for stem, text in cases.items():
+            print(f"{stem:16}{tomllib.loads(text)['title']}")
+        return
+    with reported():
+        copy = Path(f"{name.removesuffix('.toml').lower().replace('_', '-')}.toml")
+        if copy.stem not in cases or copy.parent != Path():
+            raise InputError(f"no example is named '{name}'. Choose from: {', '.join(cases)}.")
+        _write_new(copy, cases[copy.stem])
+    print(f"Wrote {copy}. Solve it with: seepflow run {copy}")
+
+
+def _write_new(file: Path, text: str) -> None:
+    try:
+        if not file.exists():
+            file.write_text(text, encoding="utf-8")
+        elif file.read_text(encoding="utf-8", errors="replace") != text:
+            raise InputError(f"{file} is here already, with changes. Rename it to get a new copy.")
+    except OSError as error:
+        raise InputError(
+            f"{file} cannot be written ({error.strerror}). Try another folder."
+        ) from None
+
+
+def schema() -> None:
+    """Print the case file's JSON Schema, for editors that complete keys."""
+    from seepflow.model.schema import json_schema
+
+    print_json(json_schema())

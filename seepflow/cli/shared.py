@@ -1,0 +1,200 @@
+"""What the commands share: their options, reading a case, reporting errors and printing."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+
+import typer
+
+from seepflow.errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    from seepflow.model import Case
+
+BAD_INPUT, NO_SOLUTION, INTERRUPTED = 2, 3, 130
+_MOST_FAULTS = 100
+
+CaseFile: TypeAlias = Annotated[Path, typer.Argument(metavar="CASE", help="The case file (TOML).")]
+Out: TypeAlias = Annotated[
+    Path | None,
+    typer.Option(
+        "--out", metavar="DIR", help="Folder for the files. Default: <case name>-results."
+    ),
+]
+Set: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help="Change a value, as in materials.clay.k=2e-7. May be repeated.",
+    ),
+]
+Json: TypeAlias = Annotated[
+    bool, typer.Option("--json", help="Print JSON alone, and write files only if --out is given.")
+]
+
+
+def toml_value(text: str) -> Any:
+    """Return a TOML value. Shells strip quotes, so bare words and `2 l/s` are taken as text."""
+    from seepflow.model.source import parse
+
+    text = text.strip()
+    requoted = re.sub(r"(?<=[\[,])\s*([^\W\d][\w -]*?)\s*(?=[,\]])", r'"\1"', text)
+    for attempt in (text, requoted):
+        with suppress(InputError):
+            if list(table := parse(f"value = {attempt}")) == ["value"]:
+                return table["value"]
+    if not text or text[0] in "[{\"'":
+        raise InputError(
+            f"`{text[:70]}` is not a TOML value. Check its brackets, commas and quotes, and put "
+            "the whole of PATH=VALUE in quotes."
+        )
+    return text
+
+
+def assignment(text: str) -> tuple[str, Any]:
+    """Split PATH=VALUE."""
+    path, equals, value = text.partition("=")
+    if not equals or not path.strip():
+        raise InputError(f"`{text[:70]}` is not PATH=VALUE. Write it as in materials.clay.k=2e-7.")
+    try:
+        return path.strip(), toml_value(value)
+    except InputError as error:
+        raise InputError(f"{path.strip()}: {error}") from None
+
+
+def changes_in(sets: Sequence[str] | None) -> dict[str, Any]:
+    return dict(map(assignment, sets or ()))
+
+
+def open_case(path: Path, sets: Sequence[str] | None) -> Case:
+    """Load a case with the changes of `--set`."""
+    from seepflow.model import load
+
+    return load(path, changes_in(sets))
+
+
+def default_out(path: Path) -> Path:
+    return Path(f"{path.stem}-results")
+
+
+def tell(text: str) -> None:
+    """Write a line to standard error. Control characters in a user's names cannot act there."""
+    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text), file=sys.stderr)
+
+
+def warn(lines: Iterable[str]) -> None:
+    for line in lines:
+        tell(f"warning: {line}")
+
+
+def with_line_numbers(lines: list[str], path: Path, sets: Sequence[str] | None) -> list[str]:
+    from seepflow.model.source import located
+    from seepflow.model.text import read_text
+
+    if any(line.startswith(path.name) for line in lines):
+        return lines
+    try:
+        return located(lines, read_text(path), path.name, changes_in(sets))
+    except InputError:
+        return lines
+
+
+@contextmanager
+def reported(path: Path | None = None, sets: Sequence[str] | None = None) -> Iterator[None]:
+    """Turn a refusal into a message and an exit status, with no traceback."""
+    try:
+        yield
+    except InputError as error:
+        faults = str(error).splitlines()
+        faults = with_line_numbers(faults, path, sets) if path else faults
+        for fault in faults[:_MOST_FAULTS]:
+            tell(f"error: {fault}")
+        if len(faults) > 1:
+            tell(f"{len(faults)} faults.")
+        raise typer.Exit(BAD_INPUT) from None
+    except SolverError as error:
+        tell(f"no solution: {error}")
+        raise typer.Exit(NO_SOLUTION) from None
+    except MemoryError:
+        tell("no solution: the memory ran out. Raise mesh.size or mesh.tolerance.")
+        raise typer.Exit(NO_SOLUTION) from None
+    except KeyboardInterrupt:
+        tell("Interrupted. Earlier results are unchanged.")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    """Yield a callback that draws progress on standard error, if that is a terminal."""
+    with _compilation_announced():
+        if not sys.stderr.isatty():
+            yield lambda fraction, text: None
+            return
+        from rich import progress
+        from rich.console import Console
+
+        with progress.Progress(
+            progress.SpinnerColumn(),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeRemainingColumn(),
+            progress.TextColumn("{task.description}", markup=False),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=5,
+        ) as bar:
+            task = bar.add_task("starting", total=1.0)
+            yield lambda fraction, text: bar.update(task, completed=fraction, description=text)
+
+
+@contextmanager
+def _compilation_announced() -> Iterator[None]:
+    """Say so when numba first compiles, which it does only for what is not in its cache."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, compilation: Any) -> None:
+            ours = compilation.data["dispatcher"].py_func.__module__.startswith("seepflow")
+            if ours and not self.said:
+                self.said = True
+                tell(
+                    "Compiling for this machine. This happens once, and takes up to half a minute."
+                )
+
+        def on_end(self, compilation: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+def print_json(data: Any) -> None:
+    print(json.dumps(data, allow_nan=False, indent=1))
+
+
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[bool] = ()
+) -> None:
+    """Print a table of plain text; `numeric` marks the columns to set to the right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for i, heading in enumerate(headings):
+        right = i < len(numeric) and numeric[i]
+        table.add_column(Text(heading), justify="right" if right else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)

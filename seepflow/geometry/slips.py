@@ -1,0 +1,63 @@
+"""What is drawn legally, but has no effect in any stage and so was probably not meant."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from seepflow.geometry.section import Section
+from seepflow.model import FixedHead, State, WaterLevel
+from seepflow.model.consistency import materials_used
+
+
+def geometry_slips(states: Sequence[State], sections: Sequence[Section]) -> tuple[str, ...]:
+    """Return a warning for each part that is idle in every stage that has it."""
+    idle: dict[tuple[str, str], str | None] = {}
+    for state, section in zip(states, sections, strict=True):
+        for check in (_boundaries, _probes, _materials):
+            for place, warning in check(state, section):
+                key = (place, check.__name__)
+                idle[key] = idle.get(key, warning) if warning else None
+    return tuple(f"{place}: {warning}" for (place, _), warning in idle.items() if warning)
+
+
+def _boundaries(state: State, section: Section) -> Iterator[tuple[str, str | None]]:
+    for name, boundary in state.case.boundaries.items():
+        lines, place = section.boundaries[name], f"boundaries.{name}"
+        yield (
+            f"{place}.along",
+            None if lines else "later boundaries cover all of it, so it has no effect.",
+        )
+        if lines and isinstance(boundary, WaterLevel | FixedHead):
+            key = "level" if isinstance(boundary, WaterLevel) else "head"
+            series = state.series.get(f"{place}.{key}", ())
+            highest = max([getattr(boundary, key), *(level for _, level in series)])
+            points = np.concatenate(lines)
+            lowest = points[:, 1].min()
+            soils = {zone.material for zone in section.zones}
+            suction = key == "head" and any(state.case.materials[s].unsaturated for s in soils)
+            dry = highest < lowest - section.tolerance and not suction
+            yield (
+                f"{place}.{key}",
+                f"the water at {highest:g} wets nothing, since the boundary's lowest point is at "
+                f"{lowest:g}. It is an elevation, not a depth of water."
+                if dry
+                else None,
+            )
+
+
+def _probes(state: State, section: Section) -> Iterator[tuple[str, str | None]]:
+    probes = state.case.probes
+    inside = section.contains(list(probes.values())) if probes else []
+    for (name, (x, y)), found in zip(probes.items(), inside, strict=True):
+        outside = f"({x:.7g}, {y:.7g}) is outside the soil in every stage, so it is left out."
+        yield f"probes.{name}", None if found else outside
+
+
+def _materials(state: State, section: Section) -> Iterator[tuple[str, str | None]]:
+    present = {zone.material for zone in section.zones}
+    for name, place in materials_used(state).items():
+        hidden = (
+            f"'{name}' is nowhere in the model. A layer is absent where its bottom (an elevation) "
+            "lies above the one before it, and a later region covers an earlier one."
+        )
+        yield place, None if name in present else hidden

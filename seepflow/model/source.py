@@ -1,0 +1,121 @@
+"""The text of a case file: its syntax, and the line on which each dotted path is given."""
+
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from seepflow.errors import InputError
+from seepflow.model.limits import limit, past_limit
+from seepflow.model.paths import split
+
+_STRING = r'"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*+"|\'[^\'\n]*+\''
+_TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[\[\]{{}}\n]", re.DOTALL)
+_NAME = r"""(?:"[^"\n]*"|'[^'\n]*'|[^\]\[=#"'\n])++"""
+_STATEMENT = re.compile(rf"[ \t]*+(?:(\[\[?)({_NAME})\]|({_NAME})=)")
+_HINTS = (
+    (r"[“”‘’]", 'Replace the curly quotes with straight ones: ".'),
+    (r'"[^"]*\\[^"]*"', "In a file's name, write / for each backslash."),
+    (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write a decimal point, not a comma."),
+    (r"=\s*[-+\d.eE]*\d\s*[A-Za-df-z°%][^\"\]]*$", 'Put a number with a unit in quotes: "2.5 m".'),
+    (r"[=,\[\s][-+]?\.\d|\d\.(?!\d)", "A decimal point needs a digit on each side, as in 0.5."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true or false in lower case."),
+    (r"=\s*[^\W\d][^\"']*$", 'Put text in quotes, as in "clay".'),
+    (
+        r"^\s*\[+[^\]\"]*\w \w[^\]\"]*\]",
+        'Put a name with spaces in quotes: [materials."soft clay"].',
+    ),
+)
+
+
+def parse(text: str) -> dict[str, Any]:
+    """Return a case file's tables, or refuse its syntax by line."""
+    key_lines(text)  # refuses what is too deep or too long before tomllib spends time on it
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        cause = str(error)
+    except (ValueError, RecursionError):
+        raise InputError("a value is too long or too deeply nested to read. Shorten it.") from None
+    try:
+        return tomllib.loads(_with_names_quoted(text))
+    except (ValueError, RecursionError) as error:
+        cause = str(error) if isinstance(error, tomllib.TOMLDecodeError) else cause
+    place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", cause)
+    lines = text.rstrip().split("\n")
+    number = min(int(place[1]), len(lines)) if place and place[1] else len(lines)
+    line, cause = lines[number - 1].strip()[:200], cause[: place.start()] if place else cause
+    if re.search("twice|overwrite|redefine|mutate|Duplicate", cause):
+        mend = "This key or table is already given above; keep one."
+    else:
+        mend = next(
+            (hint for pattern, hint in _HINTS if re.search(pattern, line)),
+            "Check the brackets, commas and quotes on this line and those just before it.",
+        )
+    raise InputError(f"line {number}: syntax error in `{line[:70]}` ({cause[:100]}). {mend}")
+
+
+def _with_names_quoted(text: str) -> str:
+    """TOML 1.0 wants quotes around a name with an accent, which nobody expects."""
+
+    def quoted(statement: re.Match[str]) -> str:
+        return re.sub(
+            r"""("[^"]*"|'[^']*')|[\w-]+""",
+            lambda word: word[0] if word[1] or word[0].isascii() else f'"{word[0]}"',
+            statement[0],
+        )
+
+    return re.sub(rf"(?m)^{_STATEMENT.pattern}", quoted, text)
+
+
+def key_lines(text: str) -> dict[str, int]:
+    """Return the line of each table and key, by dotted path."""
+    found: dict[str, int] = {}
+    entries: Counter[str] = Counter()  # how many of each [[table]] have been seen
+    table, line, depth, lists = "", 0, 0, 0
+    deepest, longest = limit("nesting"), limit("points")
+    for token in _TOKEN.finditer(text := "\n" + text):
+        mark = token[0]
+        line += mark.count("\n")
+        if mark in "[{":
+            depth, lists = depth + 1, lists + 1 if depth else 0
+            if depth > deepest:
+                raise InputError(f"line {line}: the nesting of brackets is {past_limit('nesting')}")
+            if lists > longest + deepest:
+                raise InputError(f"line {line}: the number of points is {past_limit('points')}")
+        elif mark in "]}":
+            depth = max(depth - 1, 0)
+        elif mark == "\n" and not depth and (statement := _STATEMENT.match(text, token.end())):
+            name = statement[2] or statement[3]
+            if name.count(".") > deepest:
+                raise InputError(f"line {line}: the nesting of keys is {past_limit('nesting')}")
+            steps = split(name) if name.strip(". \t") else ()
+            path = "" if statement[1] else table
+            for i, step in enumerate(steps):
+                path += f".{step}" if path else step
+                found.setdefault(path, line)
+                if statement[1] == "[[" and i == len(steps) - 1:
+                    entries[path] += 1
+                if path in entries:
+                    path += f".{entries[path] - 1}"
+                    found.setdefault(path, line)
+            table = path if statement[1] else table
+    return found
+
+
+def located(faults: Iterable[str], text: str, name: str, changed: Iterable[str] = ()) -> list[str]:
+    """Put the file's name and line before each fault that begins with a dotted path, in line order.
+
+    A path among those `changed` after reading is not the file's fault, and gets no line.
+    """
+    lines, overridden = key_lines(text), {".".join(split(path)) for path in changed}
+    placed: list[tuple[int, str]] = []
+    for fault in faults:
+        steps = fault.partition(": ")[0].split(".")[: limit("nesting")]
+        prefixes = [".".join(steps[:n]) for n in range(len(steps), 0, -1)]
+        line = next((lines[prefix] for prefix in prefixes if prefix in lines), 0)
+        if overridden.intersection(prefixes) or fault.startswith(name):
+            line = 0
+        placed.append((line, f"{name}, line {line}: {fault}" if line else fault))
+    return [fault for _, fault in sorted(placed, key=lambda each: each[0] or float("inf"))]
