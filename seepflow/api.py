@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from seepflow.analysis.results import Analysis, StageResult
 from seepflow.errors import InputError, SolverError
-from seepflow.output.summary import summarise
+from seepflow.output.summary import INCOMPLETE, summarise
 
 if TYPE_CHECKING:
     import pyvista
@@ -26,11 +26,11 @@ class SolvedStage(StageResult):
 
     def at(self, time: float) -> SolvedStage:
         """Return a transient stage as it stood at one of its reported times."""
+        from seepflow.output.verdicts import at_moment
+
         for moment in self.history:
             if abs(moment.time - time) <= 1e-9 * (self.time or 0.0):
-                results = {part.name: getattr(moment, part.name) for part in fields(moment)}
-                state = self.state.at(moment.time)
-                return replace(self, **results, state=state, history=(), least={})
+                return at_moment(self, moment)
         times = ", ".join(f"{moment.time:.10g}" for moment in self.history)
         known = f"Its reported times are {times}" if times else "It has no duration"
         raise InputError(f"time: stage '{self.name}' has no results at {time:g}. {known}.")
@@ -54,9 +54,9 @@ class SolvedStage(StageResult):
         save_mesh(self, Path(path))
 
     def __repr__(self) -> str:
-        from seepflow.output.stage_tables import stage_tables
+        from seepflow.output.notebook import stage_text
 
-        return "\n\n".join([f"Stage {self.name!r}", *map(str, stage_tables(self))])
+        return stage_text(self)
 
     def _repr_html_(self) -> str:
         from seepflow.output.notebook import stage_html
@@ -131,7 +131,7 @@ def run(case: Case, progress: Progress | None = None) -> Result:
     except SolverError as error:
         reached, error.partial = error.partial, None
         if isinstance(reached, Analysis) and reached.stages:
-            warning = f"stages: these results are incomplete, because the run stopped. {error}"
+            warning = f"{INCOMPLETE} {error}"
             error.partial = _as_result(replace(reached, warnings=(warning, *reached.warnings)))
         raise
 
@@ -148,5 +148,4 @@ def _as_result(analysis: Analysis) -> Result:
         SolvedStage(**{part.name: getattr(stage, part.name) for part in fields(StageResult)})
         for stage in analysis.stages
     )
-    parts = {part.name: getattr(analysis, part.name) for part in fields(Analysis)}
-    return Result(**parts | {"stages": stages})
+    return Result(analysis.case, stages, analysis.warnings, analysis.timings)

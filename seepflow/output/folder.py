@@ -16,7 +16,7 @@ from pathlib import Path
 
 from seepflow.errors import InputError
 
-_LIST = ".seepflow-files.json"
+_LIST = ".seepflow-files"
 
 
 def check_folder(folder: str | os.PathLike[str]) -> None:

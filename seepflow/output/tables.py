@@ -35,10 +35,12 @@ class Table:
     note: str = ""
 
     @staticmethod
-    def of(title: str, rows: Sequence[Mapping[str, Cell]], note: str = "") -> "Table":
+    def of(
+        title: str, rows: Sequence[Mapping[str, Cell]], note: str = "", last: Sequence[str] = ()
+    ) -> "Table":
         """Build a table from rows keyed by heading, leaving out columns that hold nothing."""
-        keys = dict.fromkeys(key for row in rows for key in row)
-        keys = {key: None for key in keys if any(row.get(key) is not None for row in rows)}
+        keys = sorted(dict.fromkeys(key for row in rows for key in row), key=last.__contains__)
+        keys = [key for key in keys if any(row.get(key) for row in rows)]
         cells = [[row.get(key) for key in keys] for row in rows]
         return Table(title, [printable(key) for key in keys], cells, note)
 
@@ -81,7 +83,7 @@ class Table:
         )
 
     def split(self, width: int, keep: int = 1) -> list["Table"]:
-        """Cut a wide table into parts that fit a page, each starting with the first `keep` columns."""
+        """Cut a wide table into parts that fit a page; each repeats the first `keep` columns."""
         rest = range(keep, len(self.headings))
         if len(self.headings) <= width:
             return [self]

@@ -1,0 +1,111 @@
+"""What a report's numbers take for granted: only that which bears on the case in hand."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from seepflow.analysis.results import Analysis, StageResult
+
+#: What each method balances, and what it assumes of the forces between slices.
+METHODS = {
+    "ordinary": "Moments about the circle's centre balance. Side forces are left out: N is the "
+    "component of a slice's weight and loads normal to its base.",
+    "bishop": "Moments about the circle's centre balance, and so do vertical forces on each slice. "
+    "Side forces are horizontal: X = 0.",
+    "janbu": "Forces balance on each slice; moments need not. Side forces are horizontal: X = 0.",
+    "janbu-corrected": "Forces balance on each slice with X = 0. The factor so found is then "
+    "multiplied by Janbu's f0.",
+    "spencer": "Forces and moments balance. Side forces are parallel: X = λ E.",
+    "morgenstern-price": "Forces and moments balance, with X = λ f(x) E.",
+    "corps": "Forces balance on each slice; moments need not. Side forces are parallel to the "
+    "chord between the surface's ends.",
+    "lowe-karafiath": "Forces balance on each slice; moments need not. Side forces have the mean "
+    "of the ground's and the base's gradients.",
+    "wedge": "Forces balance on each slice; moments need not. Side forces are inclined at "
+    "interslice_angle.",
+}
+
+
+def assumptions(analysis: Analysis) -> list[str]:
+    found = [text for stage in analysis.stages for text in (*_of_flow(stage), *_of_slopes(stage))]
+    if any(stage.checks for stage in analysis.stages):
+        found.append(
+            "Checks weigh soil against water only: no credit is taken for shear on the sides of a "
+            "plug or prism, and piping, filters and internal erosion are not assessed."
+        )
+    found.append(
+        "No design code is implied. Values are used as given, with no partial factors. A factor "
+        "fails under 1 or under its required value, and passes only against a required value."
+    )
+    signs = "Elevation y is upward, head is total head, and pressure is positive in compression."
+    return [signs, *dict.fromkeys(found)]
+
+
+def _of_flow(stage: StageResult) -> Iterator[str]:
+    case = stage.state.case
+    if stage.seepage is None:
+        return
+    if case.analysis == "plane":
+        yield "The section is plane: nothing varies along it, and flows are per unit width."
+    else:
+        yield "The section turns about x = 0, and flows are for the full circle."
+    yield (
+        "Water follows Darcy's law through soil that does not deform. The outline is impermeable "
+        "except at the listed boundaries. Flows are positive into the soil; across a section, to "
+        "the right of its direction."
+    )
+    if stage.time is not None:
+        yield "In a stage with a duration flow is transient; times count from that stage's start."
+    elif not stage.state.drawdown:
+        yield "A stage with no duration has reached steady flow."
+    if not stage.seepage.field.suction.all():
+        yield (
+            "A material with no unsaturated curve has a sharp free surface: above it pressure is "
+            "zero, and water only falls."
+        )
+    if stage.depth is not None:
+        yield "The shaft's lining is watertight, and water is pumped off its floor as it arrives."
+    if any(w.spacing or w.count for w in case.wells.values()) or any(
+        d.spacing for d in case.drains.values()
+    ):
+        yield "Beside a row or ring of wells or pipes, heads are the mean between them."
+
+
+def _of_slopes(stage: StageResult) -> Iterator[str]:
+    case, settings = stage.state.case, stage.state.case.stability
+    if settings is None or not stage.stability:
+        return
+    yield (
+        "Stability is plane limit equilibrium, with one factor on the strength of the whole "
+        "surface. Side forces are total forces. Standing water loads the ground."
+    )
+    if settings.circle is None and settings.polyline is None:
+        shapes = "circles" if settings.search == "circular" else "surfaces that are concave upward"
+        yield f"The search covers {shapes}. A surface of another shape could have a lower factor."
+    if settings.piezometric_line is not None:
+        yield "Under the piezometric line u = γw × the vertical depth below it, and above it u = 0."
+    elif stage.seepage is not None:
+        yield "Pore pressures on a slip surface come from the seepage solution."
+    else:
+        yield "Soil that has no ru or piezometric line of its own is dry."
+    materials = case.materials.values()
+    if any(material.ru is not None for material in materials):
+        yield "In a material with ru, u = ru × the weight of the soil above."
+    if not any(material.suction_angle for material in materials):
+        yield "Suction adds no strength."
+    if case.walls:
+        yield "Walls and linings stop water but add no strength."
+    if settings.seismic:
+        yield "The seismic force is horizontal, on the soil's weight alone, at its centroid."
+    if stage.state.drawdown == "b-bar":
+        yield (
+            "In a b-bar stage, stability takes u = u before + b_bar × the change in total vertical "
+            "stress. That stage's flows and pictures of seepage are those once it has drained."
+        )
+    if stage.state.drawdown == "three-stage":
+        yield (
+            "A three-stage drawdown takes its consolidation stresses from the stage before, and "
+            "reports the lower of its undrained and drained factors."
+        )

@@ -1,0 +1,1 @@
+"""Drawings of a case and its results, on matplotlib axes."""

@@ -1,0 +1,112 @@
+"""Draw results against depth or time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from seepflow.analysis.results import Moment, StageResult
+from seepflow.errors import InputError
+from seepflow.output.figures import style
+from seepflow.output.quantities import FACTOR, Quantity, quantities, with_unit
+
+
+@dataclass
+class Curve:
+    """One quantity at each depth or time; NaN where it has no value."""
+
+    quantity: Quantity
+    places: list[float] = field(default_factory=list)
+    values: list[float] = field(default_factory=list)
+
+
+def depth_curves(stages: Sequence[StageResult]) -> list[Curve]:
+    steps = [(stage.depth, stage, stage) for stage in stages if stage.depth is not None]
+    if not steps:
+        raise InputError("shaft: no stage has a depth. Only the stages of a [shaft] have one.")
+    return _curves(steps)
+
+
+def time_curves(stages: Sequence[StageResult]) -> list[Curve]:
+    """Times run on from one transient stage to the next."""
+    steps = [(start + m.time, stage, m) for start, stage in _starts(stages) for m in stage.history]
+    if not steps:
+        raise InputError("stages: none has a history to draw. Give a stage a `duration`.")
+    return _curves(steps)
+
+
+def _starts(stages: Sequence[StageResult]) -> Iterator[tuple[float, StageResult]]:
+    start = 0.0
+    for stage in stages:
+        yield start, stage
+        start += stage.time or 0.0
+
+
+def _curves(steps: Sequence[tuple[float, StageResult, StageResult | Moment]]) -> list[Curve]:
+    curves: dict[str, Curve] = {}
+    for place, stage, moment in steps:
+        for quantity in quantities(moment, stage.state.case):
+            curve = curves.setdefault(quantity.path, Curve(quantity))
+            curve.places.append(place)
+            curve.values.append(np.nan if quantity.number.value is None else quantity.number.value)
+    return list(curves.values())
+
+
+def chosen(curves: list[Curve], path: str | None) -> list[Curve]:
+    """Return the curve at a summary path; by default all factors of safety, or else all flows."""
+    if path is None:
+        factors = [curve for curve in curves if curve.quantity.kind == FACTOR]
+        return factors or [c for c in curves if c.quantity.path.startswith("seepage.flows.")]
+    found = [curve for curve in curves if curve.quantity.path == path]
+    if not found:
+        known = ", ".join(curve.quantity.path for curve in curves)
+        raise InputError(f"{path}: the stages have no such result. Choose from {known}.")
+    return found
+
+
+def draw_against_depth(ax: Axes, stages: Sequence[StageResult], curves: list[Curve]) -> None:
+    _draw(ax, curves, downward=True)
+    ax.set_ylabel(f"Depth of the floor [{stages[0].state.case.unit_names.length}]")
+    ax.set_ylim(1.03 * max(stage.depth or 0.0 for stage in stages) or 1.0, 0)
+
+
+def draw_against_time(ax: Axes, stages: Sequence[StageResult], curves: list[Curve]) -> None:
+    _draw(ax, curves, downward=False)
+    ax.set_xlabel(f"Time [{stages[0].state.case.unit_names.time}]")
+    paths = {curve.quantity.path for curve in curves}
+    for start, stage in _starts(stages):
+        if start and stage.history:
+            ax.axvline(start, c=style.GREY, lw=0.6, ls=":", label="start of a stage")
+        for name, least in stage.least.items():
+            if paths & {f"{block}.{name}.factor_of_safety" for block in ("checks", "stability")}:
+                spot = start + least.time, least.factor_of_safety
+                ax.plot(*spot, "o", ms=8, mfc="none", mec=style.INK, label="least in a stage")
+
+
+def _draw(ax: Axes, curves: list[Curve], downward: bool) -> None:
+    first = curves[0].quantity
+    axis, rule = (ax.xaxis, ax.axvline) if downward else (ax.yaxis, ax.axhline)
+    for curve, colour, marker in zip(curves, cycle(style.COLOURS), cycle(style.MARKERS)):
+        x, y = (curve.values, curve.places) if downward else (curve.places, curve.values)
+        label = style.plain(curve.quantity.name or curve.quantity.kind)
+        ax.plot(x, y, c=colour, marker=marker, ms=3, lw=1.1, label=label)
+    axis.set_label_text(with_unit(first.kind, first.unit))
+    ax.grid(lw=0.3, alpha=0.6)
+    if first.kind != FACTOR:
+        ax.ticklabel_format(axis="x" if downward else "y", scilimits=(-3, 6), useOffset=False)
+        return
+    values = np.array([value for curve in curves for value in curve.values if value > 0] or [1.0])
+    if values.min() < 1.3:
+        rule(1.0, c=style.INK, lw=0.8, label="F = 1")
+    for required in sorted({curve.quantity.required or 1.0 for curve in curves} - {1.0}):
+        rule(required, c=style.INK, lw=0.8, ls="--", label=f"required: {required:g}")
+    if values.max() > 12 * values.min():
+        (ax.set_xscale if downward else ax.set_yscale)("log")
+        axis.set_major_locator(
+            LogLocator(subs=(1, 3) if values.max() < 300 * values.min() else (1,))
+        )
+        axis.set_major_formatter(FormatStrFormatter("%g"))
+        axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,290 @@
+"""Draw a seepage field: its mesh, head, pressure, saturation, flow net and velocity."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.ticker import FormatStrFormatter, MaxNLocator
+from matplotlib.tri import Triangulation
+
+from seepflow.analysis.results import StageResult
+from seepflow.arrays import Flags, Floats, Ints
+from seepflow.errors import InputError
+from seepflow.geometry.lines import cross
+from seepflow.output import digits
+from seepflow.output.figures import style
+from seepflow.output.figures.model import draw_devices, draw_lines, draw_outline, draw_soil
+from seepflow.output.figures.scene import Scene, Window
+from seepflow.output.stream import mean_conductivity, stream_function
+from seepflow.seepage.results import SeepageResult
+
+
+@dataclass(frozen=True, eq=False)
+class _Shown:
+    """The part of a seepage field that lies in a window."""
+
+    stage: StageResult
+    seepage: SeepageResult
+    cells: Flags  # triangles that reach into the window
+    wet: Flags  # those of them that hold water, or suction
+
+    @staticmethod
+    def of(scene: Scene, window: Window) -> "_Shown":
+        stage = scene.stage
+        if stage is None or stage.seepage is None:
+            raise InputError(
+                "stage: it has no seepage solution to draw. Seepage runs when the case has a "
+                "boundary, drain, well or shaft."
+            )
+        field = stage.seepage.field
+        x, y = field.points.T
+        beyond = (x < window[0]) + 2 * (x > window[1]) + 4 * (y < window[2]) + 8 * (y > window[3])
+        a, b, c = field.triangles.T
+        cells = (beyond[a] & beyond[b] & beyond[c]) == 0
+        soaked = field.pressure_head > 0
+        wet = field.suction | soaked[a] | soaked[b] | soaked[c]
+        return _Shown(stage, stage.seepage, cells, cells & wet)
+
+    def mesh(self, cells: Flags) -> Triangulation:
+        field = self.seepage.field
+        return _mesh(field.points, field.triangles[cells])
+
+    @property
+    def head(self) -> Floats:
+        return self.seepage.field.pressure_head + self.seepage.field.points[:, 1]
+
+    def range_of(self, values: Floats) -> tuple[float, float]:
+        """Return the least and greatest nodal value where water or suction is."""
+        field = self.seepage.field
+        real = np.zeros(len(values), dtype=bool)
+        real[field.triangles[self.wet]] = True
+        real &= field.pressure_head >= 0
+        real[field.triangles[self.cells & field.suction]] = True
+        return (values[real].min(), values[real].max()) if real.any() else (0.0, 0.0)
+
+
+def _mesh(points: Floats, triangles: Ints) -> Triangulation:
+    return Triangulation(points[:, 0], points[:, 1], triangles)
+
+
+def draw_mesh(ax: Axes, scene: Scene, window: Window) -> None:
+    shown = _Shown.of(scene, window)
+    field = shown.seepage.field
+    draw_soil(ax, scene, alpha=0.6)
+    triangles = field.triangles[shown.cells]
+    pairs = np.sort(np.stack([triangles, triangles[:, [1, 2, 0]]], axis=2).reshape(-1, 2), axis=1)
+    keys = np.unique(pairs[:, 0] * len(field.points) + pairs[:, 1])
+    edges = np.full((len(keys), 3, 2), np.nan)
+    edges[:, :2] = field.points[np.column_stack(np.divmod(keys, len(field.points)))]
+    for start in range(0, len(edges), 20_000):  # one path of them all overflows the renderer
+        ax.plot(*edges[start : start + 20_000].reshape(-1, 2).T, c="#333333", lw=0.15, snap=False)
+    draw_outline(ax, scene, window)
+    draw_devices(ax, scene)
+
+
+def draw_head(ax: Axes, scene: Scene, window: Window) -> None:
+    shown = _Shown.of(scene, window)
+    low, high = shown.range_of(shown.head)
+    if high - low < scene.section.tolerance:
+        levels = np.array([low - 0.5, low + 0.5])
+        ticks = [digits.decimals(low, 6)]
+    else:
+        levels, ticks = _levels(low, high), None
+    colours = colormaps["viridis"](np.linspace(0.2, 1, len(levels) - 1))[::-1]
+    colours[:, :3] = 0.2 + 0.8 * colours[:, :3]  # paler, so that black lines show on it
+    label = f"Total head [{scene.case.unit_names.length}]"
+    _fill(ax, shown.mesh(shown.wet) if shown.wet.any() else None, shown.head, levels, colours)
+    _add_bar(ax, levels, colours, label, None if ticks is None else [float(ticks[0])])
+    _draw_water_table(ax, scene, window, shown)
+
+
+def draw_pressure(ax: Axes, scene: Scene, window: Window) -> None:
+    shown = _Shown.of(scene, window)
+    pressure = shown.seepage.gamma_w * shown.seepage.field.pressure_head
+    low, high = shown.range_of(pressure)
+    floor = shown.seepage.gamma_w * scene.section.tolerance
+    levels = _levels(low if low < -floor else 0.0, max(high, floor if low < -floor else 1.0))
+    sucking = int((levels[:-1] < 0).sum())
+    colours = np.vstack(
+        [
+            colormaps["Oranges"](np.linspace(0.15, 0.15 + min(0.6, 0.1 * sucking), sucking))[::-1],
+            colormaps["Blues"](np.linspace(0.12, 0.85, len(levels) - 1 - sucking)),
+        ]
+    )
+    _fill(ax, shown.mesh(shown.wet) if shown.wet.any() else None, pressure, levels, colours)
+    _add_bar(ax, levels, colours, f"Pore pressure [{scene.case.unit_names.pressure}]")
+    _draw_water_table(ax, scene, window, shown)
+
+
+def draw_saturation(ax: Axes, scene: Scene, window: Window) -> None:
+    """Saturation jumps between materials, so each is contoured by itself."""
+    shown = _Shown.of(scene, window)
+    field = shown.seepage.field
+    levels = np.linspace(0, 1, 11)
+    colours = colormaps["YlGnBu"](np.linspace(0.03, 0.68, 10))
+    for material in np.unique(field.material[shown.cells]):
+        cells = shown.cells & (field.material == material)
+        values = np.ones(len(field.points))
+        values[field.triangles[cells]] = shown.seepage.corner_saturation[cells]
+        _fill(ax, shown.mesh(cells), values, levels, colours)
+    if (sharp := shown.wet & ~field.suction).any():  # full right up to a sharp surface
+        _fill_side(ax, shown.mesh(sharp), field.pressure_head, colours[-1])
+    _add_bar(ax, levels, colours, "Degree of saturation [–]")
+    _draw_water_table(ax, scene, window, shown, cover_dry=False)
+
+
+def draw_flow_net(ax: Axes, scene: Scene, window: Window) -> None:
+    """Equal drops of head and equal flows; in a plane section, squares in the governing soil."""
+    shown = _Shown.of(scene, window)
+    stage, seepage, units = shown.stage, shown.seepage, scene.case.unit_names
+    if stage.time is not None:
+        raise InputError(
+            f"stage: '{stage.name}' is transient, and while soil stores or releases water there is "
+            "no stream function and so no flow net. Draw the head and the velocity instead."
+        )
+    whole = _Shown.of(scene, scene.whole())
+    low, high = whole.range_of(whole.head)
+    if shown.wet.any():
+        _fill_side(ax, shown.mesh(shown.wet), np.ones(seepage.nodes), "#EAF4FB")
+    if is_flowing(scene) and shown.wet.any():
+        stream = stream_function(stage, seepage)
+        drops, tube, square = _net(stage, seepage, high - low)
+        heads = np.linspace(low, high, drops + 1)[1:-1]
+        line: dict[str, Any] = {"colors": style.RED, "linewidths": 0.7, "linestyles": "dashed"}
+        ax.tricontour(shown.mesh(shown.wet), shown.head, heads, zorder=1.5, **line)
+        step = f"{digits.figures((high - low) / drops)} {units.length}"
+        ax.plot(
+            [], [], c=style.RED, lw=0.7, ls="--", label=f"equipotentials: {drops} drops of {step}"
+        )
+        flows = np.arange(tube, stream.values.max() - 0.05 * tube, tube)
+        if len(flows):
+            mesh = _mesh(stream.points, stream.triangles[shown.cells])
+            ax.tricontour(mesh, stream.values, flows, colors=style.BLUE, linewidths=0.8, zorder=2.5)
+        label = f"flow lines: {digits.figures(tube)} {units.flow} apart"
+        ax.plot(
+            [], [], c=style.BLUE, lw=0.8, label=label + (f", squares in {square}" if square else "")
+        )
+    else:
+        ax.plot([], [], " ", label="no water flows")
+    _draw_water_table(ax, scene, window, shown)
+
+
+def is_flowing(scene: Scene) -> bool:
+    shown = _Shown.of(scene, scene.whole())
+    low, high = shown.range_of(shown.head)
+    flow = max(shown.seepage.inflow, shown.seepage.outflow)
+    return bool(high - low > scene.section.tolerance and (flow > 0 or shown.stage.time is not None))
+
+
+def _net(stage: StageResult, seepage: SeepageResult, fall: float) -> tuple[int, float, str]:
+    """Return the number of drops, the flow in a tube, and the soil in which cells are square.
+
+    Cells are square where a tube carries k Δh. That can hold in one soil only: the one in which
+    most head is lost, by the power −v · ∇h that it takes.
+    """
+    field, flow = seepage.field, max(seepage.inflow, seepage.outflow)
+    a, b, c = (field.points[field.triangles[:, i]] for i in range(3))
+    power = -(seepage.cell_velocity * seepage.cell_gradient).sum(axis=1) * cross(b - a, c - a)
+    index = int(np.argmax(np.bincount(field.material, power)))
+    name, material = list(stage.state.case.materials.items())[index]
+    shape = flow / (mean_conductivity(stage)[index] * fall)  # tubes over drops
+    if stage.state.case.analysis == "plane":
+        for drops in (12, 16, 20, 24, 30, 8, 6):
+            if 3.5 <= shape * drops <= 20:
+                stretched = " if stretched to isotropy" * bool(np.ptp(material.k or 1.0))
+                return drops, flow / (shape * drops), style.plain(name, 24) + stretched
+    return 12, flow / 10, ""
+
+
+def draw_velocity(ax: Axes, scene: Scene, window: Window) -> None:
+    """Arrows have one length, and speed is their colour: it spans many powers of ten."""
+    shown = _Shown.of(scene, window)
+    draw_soil(ax, scene, alpha=0.4)
+    width, height = window[1] - window[0], window[3] - window[2]
+    step = max(np.sqrt(width * height / 650), max(width, height) / 60)
+    x, y = np.meshgrid(*(np.arange(window[i] + step / 2, window[i + 1], step) for i in (0, 2)))
+    points = np.column_stack([x.ravel(), y.ravel()])
+    velocity = np.nan_to_num(shown.seepage.velocity(points))
+    speed = np.hypot(*velocity.T)
+    if is_flowing(scene) and speed.any():
+        moving = speed > 1e-4 * speed.max()
+        powers = np.log10(speed[moving])
+        steps = 3 if np.ptp(powers) < 2.5 else 1
+        decades = 10.0 ** np.arange(np.floor(powers.min()) - 1, np.ceil(powers.max()) + 2)
+        levels = np.outer(decades, [1, 2, 5] if steps == 3 else [1, 3]).ravel()
+        first, last = np.searchsorted(levels, [speed[moving].min(), speed.max()], side="right")
+        levels = levels[first - 1 : last + 1]
+        colours = colormaps["plasma"](np.linspace(0.85, 0, len(levels) - 1))
+        band = np.searchsorted(levels, speed[moving], side="right") - 1
+        ax.quiver(
+            *points[moving].T, *(velocity[moving] / speed[moving, None]).T, color=colours[band],
+            angles="xy", scale_units="xy", scale=1.2 / step, units="xy", width=0.09 * step,
+            headwidth=3.5, headlength=4, headaxislength=3.6, pivot="middle", zorder=3.5,
+        )  # fmt: skip
+        bar = _add_bar(ax, levels, colours, f"Darcy velocity [{scene.case.unit_names.velocity}]")
+        bar.ax.xaxis.set_major_formatter(FormatStrFormatter("%.0e"))
+    else:
+        ax.plot([], [], " ", label="no water flows")
+    _draw_water_table(ax, scene, window, shown, cover_dry=False)
+
+
+def draw_phreatic(ax: Axes, seepage: SeepageResult, label: str = "phreatic line") -> None:
+    draw_lines(ax, seepage.phreatic, c="#003A70", lw=1.4, label=label)
+
+
+def _draw_water_table(
+    ax: Axes, scene: Scene, window: Window, shown: _Shown, cover_dry: bool = True
+) -> None:
+    field = shown.seepage.field
+    drained = field.pressure_head <= 0
+    a, b, c = field.triangles.T
+    partly_dry = shown.cells & ~field.suction & (drained[a] | drained[b] | drained[c])
+    if (
+        cover_dry
+        and (partly_dry & (~shown.wet | (field.pressure_head < 0)[field.triangles].any(1))).any()
+    ):
+        if (dry := partly_dry & ~shown.wet).any():
+            _fill_side(ax, shown.mesh(dry), np.ones(len(drained)), style.DRY, 2)
+            ax.fill([], [], fc=style.DRY, ec=style.GREY, lw=0.4, label="above the water table")
+        if (cut := partly_dry & shown.wet).any():
+            _fill_side(ax, shown.mesh(cut), -field.pressure_head, style.DRY, 2)
+    draw_outline(ax, scene, window)
+    draw_phreatic(ax, shown.seepage)
+    draw_devices(ax, scene)
+
+
+def _levels(low: float, high: float) -> Floats:
+    """Return round levels that span the range, less a sliver of it that round-off makes."""
+    slack = 1e-3 * (high - low)
+    locator = MaxNLocator(14, steps=[1, 2, 2.5, 5, 10])
+    return np.array([level + 0.0 for level in locator.tick_values(low + slack, high - slack)])
+
+
+def _fill(
+    ax: Axes, mesh: Triangulation | None, values: Floats, levels: Floats, colours: Floats
+) -> None:
+    if mesh is not None:
+        bands = np.r_[
+            min(values.min(), levels[0]) - 1, levels[1:-1], max(values.max(), levels[-1]) + 1
+        ]
+        ax.tricontourf(mesh, values, bands, colors=colours, zorder=1)
+
+
+def _fill_side(ax: Axes, mesh: Triangulation, values: Floats, colour: Any, zorder: int = 1) -> None:
+    """Fill where `values` are above zero."""
+    ax.tricontourf(mesh, values, [0, max(values.max(), 0) + 1], colors=[colour], zorder=zorder)
+
+
+def _add_bar(
+    ax: Axes, levels: Floats, colours: Floats, label: str, ticks: list[float] | None = None
+) -> Any:
+    scale = ScalarMappable(BoundaryNorm(levels, len(colours)), ListedColormap(colours))
+    stride = -(-len(levels) // 7)
+    first = int(np.argmin(np.abs(levels))) % stride
+    return style.add_colour_bar(
+        ax, scale, label, ticks=ticks or levels[first::stride], format="%.7g"
+    )

@@ -1,0 +1,119 @@
+"""What a drawing shows: a stage's section at one instant, and a true-scale window on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+
+from seepflow.arrays import Floats
+from seepflow.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from seepflow.analysis.results import StageResult
+    from seepflow.geometry import Section
+    from seepflow.model import Case
+
+Window: TypeAlias = tuple[float, float, float, float]  # least x, greatest x, least y, greatest y
+View: TypeAlias = Literal["whole", "close"] | Sequence[float]
+
+_SMALL = 0.4  # a close view is drawn if it is narrower than this share of the model
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """`case` is the stage's own, with its changes made. `stage` is None before a solve."""
+
+    case: Case
+    section: Section
+    stage: StageResult | None = None
+
+    @staticmethod
+    def of(stage: StageResult) -> Scene:
+        return Scene(stage.state.case, stage.section, stage)
+
+    def standing_water(self) -> Iterator[tuple[Floats, float]]:
+        """Yield the lines of each boundary that water may stand on, with its level."""
+        for name, boundary in self.case.boundaries.items():
+            if boundary.type == "water" or boundary.type == "head":
+                level = boundary.level if boundary.type == "water" else boundary.head
+                yield from ((line, level) for line in self.section.boundaries.get(name, ()))
+
+    def window(self, view: View) -> Window:
+        if isinstance(view, str):
+            if view in ("whole", "close"):
+                return (self.close() if view == "close" else None) or self.whole()
+        elif len(view) == 4 and view[0] < view[1] and view[2] < view[3]:
+            return view[0], view[1], view[2], view[3]
+        raise InputError(
+            f'view: {view!r} is no view. Use "whole", "close" or (x0, x1, y0, y1), '
+            "with x0 < x1 and y0 < y1."
+        )
+
+    def whole(self) -> Window:
+        x0, y0, x1, y1 = self.section.soil.bounds
+        reach = 0.5 * max(x1 - x0, y1 - y0)  # a head far above the model is not drawn to its top
+        levels = [level for _, level in self.standing_water() if level < y1 + reach]
+        y1 = max([y1, *levels])
+        margin = min(0.03 * max(x1 - x0, y1 - y0), 0.3 * (y1 - y0))
+        side = max(margin, (0.3 * (y1 - y0) - (x1 - x0)) / 2)
+        return x0 - side, x1 + side, y0 - margin, y1 + margin * (3 if self.case.loads else 1.5)
+
+    def close(self) -> Window | None:
+        """Return a window on the works, if they are too small to make out in the whole model."""
+        spots = self._works()
+        if not len(spots):
+            return None
+        close, whole = self.around(spots, least=0.02), self.whole()
+        return close if close[1] - close[0] < _SMALL * (whole[1] - whole[0]) else None
+
+    def around(self, spots: Floats, least: float) -> Window:
+        """Return a window with a margin round `spots`, at least `least` of the model's height."""
+        x0, x1, y0, y1 = self.whole()
+        low, high = spots.min(axis=0), spots.max(axis=0)
+        width = min(1.5 * max(*(high - low), least * (y1 - y0)), x1 - x0)
+        height = min(max(1.5 * (high - low)[1], 0.4 * width), y1 - y0)
+        edge = max(x0, self.section.soil.bounds[0] - 0.04 * width)
+        middle = (low + high) / 2
+        left = min(max(middle[0] - width / 2, edge), x1 - width)
+        bottom = min(max(middle[1] - height / 2, y0), y1 - height)
+        return float(left), float(left + width), float(bottom), float(bottom + height)
+
+    def _works(self) -> Floats:
+        """Return points on what the case is about: a shaft's floor, else slides and devices."""
+        case, section = self.case, self.section
+        if (floor := self._shaft_floor()) is not None:
+            return floor
+        parts = [
+            line for kind in (section.walls, section.drains) for ls in kind.values() for line in ls
+        ]
+        parts += section.boundaries.get("excavation", ())
+        parts += [np.array([[well.x, y] for y in well.screen]) for well in case.wells.values()]
+        if self.stage is not None:
+            slides = [slope.surface for slope in self.stage.stability.values()]
+            parts += [check.shape for check in self.stage.checks.values()]
+            parts = slides if any(map(len, slides)) else parts
+        return np.concatenate([np.zeros((0, 2)), *parts])
+
+    def _shaft_floor(self) -> Floats | None:
+        floor, lining = self.section.boundaries.get("floor"), self.section.walls.get("lining", ())
+        if not floor or "floor" not in self.case.probes:
+            return None
+        radius, y = max(line[:, 0].max() for line in floor), floor[0][0, 1]
+        toe = min([y, *(line[:, 1].min() for line in lining)])
+        return np.array([[0, y + 0.8 * radius], [2.2 * radius, min(y - 1.4 * radius, toe)]])
+
+
+def frame(ax: Axes, scene: Scene, window: Window) -> None:
+    """Show `window` at true scale, with units on both axes."""
+    length = scene.case.unit_names.length
+    ax.set_xlim(window[0], window[1])
+    ax.set_ylim(window[2], window[3])
+    ax.set_aspect("equal", adjustable="box")
+    ax.set_xlabel(f"{'Radius' if scene.case.analysis == 'axisymmetric' else 'x'} [{length}]")
+    ax.set_ylabel(f"Elevation [{length}]")
+    ax.ticklabel_format(style="plain", useOffset=False)

@@ -1,0 +1,213 @@
+"""Lay drawings out at the width of a page, as the PNG files that a run writes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+from typing import TypeAlias
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from PIL import Image
+
+from seepflow.analysis.results import Analysis, StageResult
+from seepflow.geometry import Section
+from seepflow.model import State
+from seepflow.output.figures import charts, fields, slopes, style
+from seepflow.output.figures.model import draw_model
+from seepflow.output.figures.scene import Scene, Window, frame
+from seepflow.output.names import stem
+from seepflow.output.quantities import FACTOR
+from seepflow.output.verdicts import Finding
+from seepflow.stability.results import SlopeResult
+
+Draw: TypeAlias = Callable[[Axes, Scene, Window], None]
+
+_WIDTH, _LEFT, _GAP, _TOP, _BELOW = 6.5, 0.85, 0.65, 0.45, 1.3  # inches
+_TALLEST, _LOWEST_PAIR = 3.4, 1.5
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    caption: str
+    png: bytes
+    width: int  # in CSS pixels, 96 to the inch
+
+
+def model_picture(stages: Sequence[tuple[State, Section]], title: str) -> Picture:
+    """Draw the first stage, and the last too if that looks different. A shaft's first is bare."""
+    (first, before), (last, after) = stages[0], stages[-1]
+    changed = first.earthworks != last.earthworks or any(
+        getattr(first.case, kind) != getattr(last.case, kind)
+        for kind in ("boundaries", "walls", "drains", "wells", "loads", "stability")
+    )
+    shown = [(first, before)] * (first.depth is None or not changed) + [(last, after)] * changed
+    rows = []
+    for state, section in shown:
+        heading = f"Model in stage {state.index}: {state.name}" if changed else title or "Model"
+        rows += _rows(heading, Scene(state.case, section), draw_model)
+    return _picture("model", "The model", rows)
+
+
+def stage_pictures(stage: StageResult, *, every: bool) -> Iterator[Picture]:
+    """Yield the stage's heads and critical surface; with `every`, all its other pictures too."""
+    scene, name, place = Scene.of(stage), stem(stage), stage_title(stage)
+    if stage.seepage is not None:
+        drawings: list[tuple[str, str, Draw]] = [("head", "Total head", fields.draw_head)]
+        if every:
+            drawings.append(("pressure", "Pore pressure", fields.draw_pressure))
+            if fields.is_flowing(scene):
+                drawings += [("flow-net", "Flow net", fields.draw_flow_net)] * (stage.time is None)
+                drawings.append(("velocity", "Velocity", fields.draw_velocity))
+            if stage.seepage.corner_saturation.min() < 0.99:
+                drawings.append(("saturation", "Saturation", fields.draw_saturation))
+            drawings.append(("mesh", f"Mesh of {stage.seepage.nodes:,} nodes", fields.draw_mesh))
+        for kind, title, draw in drawings:
+            drained = " once drained" * (stage.state.drawdown is not None and kind != "mesh")
+            yield _sheet(f"{name}-{kind}", f"{title}{drained}. {place}", scene, draw)
+    if stage.stability:
+        slope = slopes.slope_of(stage, None)
+        draw = partial(slopes.draw_slip_surface, slope=slope)
+        yield _sheet(f"{name}-slip-surface", f"{slopes.slope_title(slope)}. {place}", scene, draw)
+    elif stage.seepage is None:
+        yield _sheet(f"{name}-model", place, scene, draw_model)
+
+
+def stage_title(stage: StageResult) -> str:
+    when = "" if stage.time is None else f", at {stage.time:.4g} {stage.state.case.unit_names.time}"
+    return f"Stage {stage.state.index}: {stage.name}{when}"
+
+
+def finding_picture(finding: Finding, name: str) -> Picture:
+    """Draw what a check's or a method's numbers were taken on."""
+    stage, result, scene = finding.stage, finding.result, Scene.of(finding.stage)
+    if not isinstance(result, SlopeResult):
+        title = f"Check {finding.name}. {stage_title(stage)}"
+        window = scene.around(np.vstack([result.shape, result.at]), least=0.1)
+        draw = partial(slopes.draw_check, name=finding.key)
+        return _picture(name, title, [_views(title, scene, draw, [window], tallest=2.4)])
+    title = f"{slopes.slope_title(result)}. {stage_title(stage)}"
+    draw = partial(slopes.draw_slip_surface, slope=result, trials=False)
+    figure, (ax,) = _axes([_WIDTH], 1.7)
+    slopes.draw_stresses(ax, stage, result)
+    style.add_legend(ax)
+    views = _views(title, scene, draw, [scene.around(result.surface, least=0.02)], tallest=2.8)
+    return _picture(name, title, [views, style.to_image(figure)])
+
+
+def chart_pictures(analysis: Analysis) -> Iterator[Picture]:
+    stages = analysis.stages
+    if sum(stage.depth is not None for stage in stages) > 1:
+        groups = [
+            g for g in _grouped(charts.depth_curves(stages)) if "probes" not in g[0].quantity.path
+        ]
+        rows = [_chart_row(stages, groups[i : i + 3]) for i in range(0, min(len(groups), 6), 3)]
+        yield _picture("against-depth", "Results against the depth of the floor", rows)
+    if any(stage.history for stage in stages):
+        rows = []
+        for curves in _grouped(charts.time_curves(stages))[:3]:
+            figure, (ax,) = _axes([_WIDTH], 1.8)
+            charts.draw_against_time(ax, stages, curves)
+            style.add_legend(ax)
+            rows.append(style.to_image(figure))
+        yield _picture("against-time", "Results against time", rows)
+
+
+def _grouped(curves: list[charts.Curve]) -> list[list[charts.Curve]]:
+    """Gather curves of one kind, factors first, leaving out those that repeat others."""
+    kinds = list(dict.fromkeys([FACTOR, *(curve.quantity.kind for curve in curves)]))
+    kept = [c for c in curves if c.quantity.kind not in ("Inflow", "Outflow", "Pore pressure")]
+    kept = [curve for curve in kept if np.isfinite(curve.values).any()]
+    kept.sort(key=lambda curve: kinds.index(curve.quantity.kind))
+    return [list(group) for _, group in groupby(kept, lambda curve: curve.quantity.kind)]
+
+
+def _chart_row(stages: Sequence[StageResult], groups: list[list[charts.Curve]]) -> Image.Image:
+    width = (_WIDTH - 2 * 0.3) / 3
+    figure, axes = _axes([width] * len(groups), 2.7, gap=0.3)
+    for ax, curves in zip(axes, groups, strict=True):
+        charts.draw_against_depth(ax, stages, curves)
+        style.add_legend(ax)
+    for ax in axes[1:]:
+        ax.set_ylabel("")
+        ax.tick_params(labelleft=False)
+    return style.to_image(figure)
+
+
+def _sheet(name: str, title: str, scene: Scene, draw: Draw) -> Picture:
+    return _picture(name, title, _rows(title, scene, draw))
+
+
+def _rows(title: str, scene: Scene, draw: Draw) -> list[Image.Image]:
+    """Draw the whole model, and a close view if one is needed: beside it, or else under it."""
+    whole, close = scene.whole(), scene.close()
+    if close is None:
+        return [_views(title, scene, draw, [whole])]
+    if (_WIDTH - _GAP) / (_aspect(whole) + _aspect(close)) >= _LOWEST_PAIR:
+        return [_views(title, scene, draw, [whole, close], close)]
+    above = _views(title, scene, draw, [whole], close, legend=False)
+    return [above, _views("Close view", scene, draw, [close], tallest=2.6)]
+
+
+def _views(
+    title: str,
+    scene: Scene,
+    draw: Draw,
+    windows: list[Window],
+    boxed: Window | None = None,
+    *,
+    tallest: float = _TALLEST,
+    legend: bool = True,
+) -> Image.Image:
+    aspects = [_aspect(window) for window in windows]
+    height = min(tallest, (_WIDTH - _GAP * (len(windows) - 1)) / sum(aspects))
+    case = scene.case
+    entries = len(case.materials) + len(case.boundaries) + len(case.walls) + len(case.drains)
+    below = _BELOW + 0.16 * min(
+        entries + len(case.wells) + len(case.loads) + len(case.checks) + 4, 48
+    )
+    figure, axes = _axes([height * aspect for aspect in aspects], height, below=below)
+    for ax, window in zip(axes, windows, strict=True):
+        draw(ax, scene, window)
+        frame(ax, scene, window)
+    axes[0].set_title(style.plain(title, 90 if len(axes) == 1 else 52))
+    for ax in axes[1:]:
+        ax.set_title("Close view", loc="right")
+        ax.set_ylabel("")
+    if boxed is not None:
+        x0, x1, y0, y1 = boxed
+        box = Rectangle((x0, y0), x1 - x0, y1 - y0, fill=False, ec=style.INK, lw=0.6, ls=":")
+        axes[0].add_artist(box).set_zorder(7)
+    if legend:
+        style.add_legend(*axes, width=_WIDTH)
+    return style.to_image(figure)
+
+
+def _aspect(window: Window) -> float:
+    return (window[1] - window[0]) / (window[3] - window[2])
+
+
+def _axes(
+    widths: list[float], height: float, gap: float = _GAP, below: float = 2.6
+) -> tuple[Figure, list[Axes]]:
+    """Place axes by the inch, with spare room that is trimmed later, so with no layout pass."""
+    across, up = _LEFT + _WIDTH + 0.6, below + height + _TOP
+    figure = style.new_figure(across, up)
+    lefts = _LEFT + np.cumsum([0, *(width + gap for width in widths[:-1])])
+    boxes = [
+        (x / across, below / up, w / across, height / up)
+        for x, w in zip(lefts, widths, strict=True)
+    ]
+    return figure, [figure.add_axes(box) for box in boxes]
+
+
+def _picture(name: str, caption: str, rows: list[Image.Image]) -> Picture:
+    size = max(row.width for row in rows), sum(row.height + 12 for row in rows) - 12
+    sheet, top = Image.new("RGB", size, "white"), 0
+    for row in rows:
+        sheet.paste(row, (0, top))
+        top += row.height + 12
+    return Picture(name, caption, style.to_png(sheet), round(sheet.width * 96 / style.DPI))

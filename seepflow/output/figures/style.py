@@ -1,0 +1,168 @@
+"""Colours, legends and colour bars that all figures share, and saving them as small PNG files."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colorbar import Colorbar
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.transforms import Bbox, offset_copy
+from PIL import Image
+
+from seepflow.output.tables import printable
+
+if TYPE_CHECKING:
+    from matplotlib.cm import ScalarMappable
+
+# Okabe and Ito's palette, which stays distinct under every common kind of colour blindness.
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#1A1A1A", "#777777"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
+MARKERS = "osD^vP<X"
+WATER, DRY = "#D6EBF7", "#F1EEE8"
+#: Pale fills, light and dark in turn, so that neighbouring layers differ in grey as well.
+SOILS = (
+    "#EEDD88", "#C9A57F", "#DDE8C8", "#9FB3C8", "#FFD9C2",
+    "#A9B77A", "#E4DCEF", "#D99A8F", "#BFE3DA", "#ABABAB",
+)  # fmt: skip
+DPI = 150
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8.0,
+    "axes.titlesize": 9.0,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.linewidth": 0.6,
+    "axes.edgecolor": GREY,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "legend.frameon": False,
+    "text.hinting": "no_hinting",
+}
+_AXIS_ROOM, _BAR_ROOM = 3.9, 4.3  # under an axis and for a colour bar, in font sizes
+
+
+def plain(text: str, limit: int = 60) -> str:
+    """Return a user's text so that matplotlib shows it as it is: no formula, no hidden label."""
+    text = printable(text if len(text) <= limit else text[: limit - 1] + "…")
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw in seepflow's own style, whatever the user's matplotlib settings are."""
+    defaults = {key: v for key, v in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")
+        yield
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """Return a figure, sized in inches, that needs no screen and no pyplot."""
+    figure = Figure((width, height), dpi=DPI)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def to_image(figure: Figure) -> Image.Image:
+    """Draw a figure once, and trim its white margins."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+    inked = pixels.view(np.uint32)[:, :, 0] != 0xFFFFFFFF
+    if not inked.any():
+        return Image.fromarray(pixels).convert("RGB")
+    rows, columns = (np.flatnonzero(inked.any(axis=axis)) for axis in (1, 0))
+    top, left = max(rows[0] - 6, 0), max(columns[0] - 6, 0)
+    return Image.fromarray(pixels[top : rows[-1] + 7, left : columns[-1] + 7]).convert("RGB")
+
+
+def to_png(image: Image.Image) -> bytes:
+    """Return the image in 256 colours, a third of the size and quicker to compress."""
+    paletted = image.quantize(256, Image.Quantize.FASTOCTREE)
+    colours = np.reshape(paletted.getpalette() or [], (-1, 3))
+    colours[colours.min(axis=1) >= 253] = 255  # averaging would leave the paper faintly grey
+    paletted.putpalette(colours.ravel().tolist())
+    file = io.BytesIO()
+    paletted.save(file, "PNG", compress_level=6, dpi=(DPI, DPI))
+    return file.getvalue()
+
+
+def save_png(figure: Figure, path: Path) -> None:
+    path.write_bytes(to_png(to_image(figure)))
+
+
+def add_colour_bar(ax: Axes, colours: ScalarMappable, label: str, **options: Any) -> Colorbar:
+    """Put a bar of fixed size under the axis, whatever shape a true scale gives that."""
+
+    def place(*_: object) -> Bbox:
+        figure = ax.get_figure(root=True)
+        assert figure is not None
+        em, box = _font_size() * figure.dpi / 72, ax.bbox
+        width = min(max(box.width, 20 * em), 34 * em)
+        bar = Bbox.from_bounds(box.x0, box.y0 - (_AXIS_ROOM + 0.8) * em, width, 0.8 * em)
+        return bar.transformed(ax.figure.transSubfigure.inverted())
+
+    inset = ax.inset_axes((0, 0, 1, 1), label="colour bar")
+    inset.set_axes_locator(place)
+    bar = Colorbar(inset, colours, orientation="horizontal", label=label, **options)
+    bar.outline.set_linewidth(0.4)
+    inset.xaxis.labelpad = 2
+    return bar
+
+
+def add_legend(ax: Axes, *others: Axes, width: float | None = None) -> None:
+    """List the labelled artists under `ax`, in as many columns as fit in `width` inches."""
+    entries: dict[str, Any] = {}
+    for axis in (ax, *others):
+        for handle, label in zip(*axis.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    figure = ax.get_figure(root=True)
+    if not entries or figure is None:
+        return
+    if len(entries) > 48:
+        kept = dict(list(entries.items())[:47])
+        entries = kept | {f"and {len(entries) - 47} more": ax.plot([], [], " ")[0]}
+    size = _font_size()
+    room = (width or ax.get_position(original=True).width * figure.get_figwidth()) * 72 / size
+    has_bar = any(child.get_label() == "colour bar" for child in ax.child_axes)
+    drop = (_AXIS_ROOM + _BAR_ROOM * has_bar) * size
+    ax.legend(
+        entries.values(),
+        entries.keys(),
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        bbox_transform=offset_copy(ax.transAxes, figure, 0, -drop, units="points"),
+        ncols=_columns([len(label) for label in entries], room),
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0,
+        columnspacing=1.2,
+        handlelength=1.8,
+        handletextpad=0.5,
+        labelspacing=0.35,
+    )
+
+
+def _columns(lengths: list[int], room: float) -> int:
+    """Return the most columns whose labels fit in `room` font sizes."""
+    for count in range(min(len(lengths), 8), 1, -1):
+        if sum(0.55 * part.max() + 3.5 for part in np.array_split(lengths, count)) <= room:
+            return count
+    return 1
+
+
+def _font_size() -> float:
+    return float(matplotlib.rcParams["font.size"])

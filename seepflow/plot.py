@@ -1,0 +1,149 @@
+"""Pictures of a case and its results, true to scale, on a matplotlib axis.
+
+Each function draws on `ax`, or on a new pyplot figure, and returns the axis. Legends and colour
+bars hang under the axis: with several axes in a figure, use `layout="constrained"`.
+`view` is "whole", "close" (the shaft's floor, the slide or the devices) or (x0, x1, y0, y1).
+"""
+
+from functools import partial
+
+from matplotlib.axes import Axes
+
+from seepflow.analysis.results import Analysis, StageResult
+from seepflow.errors import InputError
+from seepflow.model import Case
+from seepflow.output.figures import charts, fields, slopes, style
+from seepflow.output.figures.model import draw_model
+from seepflow.output.figures.scene import Scene, View, frame
+from seepflow.output.figures.sheets import Draw
+
+__all__ = [
+    "against_depth",
+    "against_time",
+    "flow_net",
+    "head",
+    "mesh",
+    "model",
+    "pressure",
+    "saturation",
+    "slip_surface",
+    "stresses",
+    "velocity",
+]
+
+
+def model(stage: StageResult | Case, ax: Axes | None = None, *, view: View = "whole") -> Axes:
+    """Draw the soil, boundaries, devices and loads of a stage, or of an unsolved case's last."""
+    if not isinstance(stage, Case):
+        return _drawn(draw_model, _scene(stage), ax, view)
+    from seepflow.analysis import prepare
+
+    state, section = prepare(stage)[-1]
+    return _drawn(draw_model, Scene(state.case, section), ax, view)
+
+
+def mesh(stage: StageResult, ax: Axes | None = None, *, view: View = "whole") -> Axes:
+    """Draw the mesh on which the stage's seepage was solved."""
+    return _drawn(fields.draw_mesh, _scene(stage), ax, view)
+
+
+def head(stage: StageResult, ax: Axes | None = None, *, view: View = "whole") -> Axes:
+    """Draw total head, with the phreatic line."""
+    return _drawn(fields.draw_head, _scene(stage), ax, view)
+
+
+def pressure(stage: StageResult, ax: Axes | None = None, *, view: View = "whole") -> Axes:
+    """Draw pore pressure in blue and suction in orange, with the phreatic line."""
+    return _drawn(fields.draw_pressure, _scene(stage), ax, view)
+
+
+def saturation(stage: StageResult, ax: Axes | None = None, *, view: View = "whole") -> Axes:
+    """Draw the degree of saturation, with the phreatic line."""
+    return _drawn(fields.draw_saturation, _scene(stage), ax, view)
+
+
+def flow_net(stage: StageResult, ax: Axes | None = None, *, view: View = "whole") -> Axes:
+    """Draw equipotentials, and flow lines from the stream function, of a steady stage."""
+    return _drawn(fields.draw_flow_net, _scene(stage), ax, view)
+
+
+def velocity(stage: StageResult, ax: Axes | None = None, *, view: View = "whole") -> Axes:
+    """Draw the direction of flow as arrows, coloured by the Darcy velocity."""
+    return _drawn(fields.draw_velocity, _scene(stage), ax, view)
+
+
+def slip_surface(
+    stage: StageResult,
+    ax: Axes | None = None,
+    *,
+    method: str | None = None,
+    trials: bool = True,
+    view: View = "whole",
+) -> Axes:
+    """Draw the critical surface of `method`; by default, of the method with the least factor.
+
+    It lies over the other surfaces tried, coloured by factor. Without `trials`, or for a given
+    surface, the slices and the line of thrust are drawn instead.
+    """
+    scene, slope = _scene(stage), slopes.slope_of(stage, method)
+    ax = _drawn(partial(slopes.draw_slip_surface, slope=slope, trials=trials), scene, ax, view)
+    ax.set_title(slopes.slope_title(slope))
+    return ax
+
+
+def stresses(stage: StageResult, ax: Axes | None = None, *, method: str | None = None) -> Axes:
+    """Draw effective normal stress, pore pressure, strength and shear along the surface."""
+    _scene(stage)
+    slope, ax = slopes.slope_of(stage, method), ax or _new_axis(0.4)
+    slopes.draw_stresses(ax, stage, slope)
+    ax.set_title(slopes.slope_title(slope))
+    style.add_legend(ax)
+    return ax
+
+
+def against_depth(result: Analysis, ax: Axes | None = None, *, path: str | None = None) -> Axes:
+    """Draw a shaft's results against its depth.
+
+    `path` is a place in a stage's summary, such as "seepage.flows.floor". By default all factors
+    of safety are drawn.
+    """
+    curves, ax = charts.chosen(charts.depth_curves(result.stages), path), ax or _new_axis(0.7)
+    charts.draw_against_depth(ax, result.stages, curves)
+    style.add_legend(ax)
+    return ax
+
+
+def against_time(
+    result: Analysis | StageResult, ax: Axes | None = None, *, path: str | None = None
+) -> Axes:
+    """Draw the history of one transient stage, or of all. `path` is as for `against_depth`."""
+    stages = result.stages if isinstance(result, Analysis) else (result,)
+    curves, ax = charts.chosen(charts.time_curves(stages), path), ax or _new_axis(0.45)
+    charts.draw_against_time(ax, stages, curves)
+    style.add_legend(ax)
+    return ax
+
+
+def _scene(stage: object) -> Scene:
+    if not isinstance(stage, StageResult):
+        raise InputError(
+            f"stage: a {type(stage).__name__} was given, but this draws one solved stage. "
+            "Pass one such as seepflow.run(case).stages[-1]."
+        )
+    return Scene.of(stage)
+
+
+def _drawn(draw: Draw, scene: Scene, ax: Axes | None, view: View) -> Axes:
+    x0, x1, y0, y1 = window = scene.window(view)
+    ax = ax or _new_axis((y1 - y0) / (x1 - x0))
+    draw(ax, scene, window)
+    frame(ax, scene, window)
+    style.add_legend(ax)
+    return ax
+
+
+def _new_axis(shape: float) -> Axes:
+    """Return the axis of a new figure, about `shape` times as tall as it is wide."""
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(9, min(8 * shape, 5.5) + 2.4), layout="compressed")[1]
