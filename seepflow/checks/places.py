@@ -1,0 +1,164 @@
+"""Where a check stands: stretches of outline, points along them, rays into the soil."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from seepflow.arrays import Flags, Floats, Ints
+from seepflow.geometry import Section
+from seepflow.geometry.lines import cross, edges_of, ring_edges, spread
+from seepflow.geometry.outline import REACH
+
+CLEAR = 3.0  # pressure is read this many tolerances clear of a wall or interface, to pick its side
+STATIONS = 400  # points in a mean along a line
+STILL = 1e-7  # a difference of head under this share of the model's size drives nothing
+
+
+class Misplaced(Exception):
+    """The check has nothing to stand on in this stage. The message begins with the key."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """Midpoints along a line, with the step (dx, dy) that each stands for."""
+
+    points: Floats
+    steps: Floats
+
+    def areas(self, axisymmetric: bool) -> Floats:
+        """Return the area that each stands for: per unit width, or for the full circle."""
+        return self.turn(axisymmetric) * np.hypot(self.steps[:, 0], self.steps[:, 1])
+
+    def plan_areas(self, axisymmetric: bool) -> Floats:
+        return self.turn(axisymmetric) * np.abs(self.steps[:, 0])
+
+    def turn(self, axisymmetric: bool) -> Floats:
+        return 2 * np.pi * self.points[:, 0] if axisymmetric else np.ones(len(self.points))
+
+
+def lengths(edges: Floats) -> Floats:
+    run = edges[:, 1] - edges[:, 0]
+    return np.hypot(run[:, 0], run[:, 1])
+
+
+def left_normals(steps: Floats) -> Floats:
+    normals: Floats = steps[:, ::-1] * [-1, 1] / np.hypot(steps[:, :1], steps[:, 1:])
+    return normals
+
+
+def stations(edges: Floats) -> Stations:
+    """Return the points of the midpoint rule along edges of non-zero length."""
+    length = lengths(edges)
+    counts = np.ceil(STATIONS * length / length.sum()).astype(np.int64)
+    edge, step = spread(counts)
+    steps = (edges[edge, 1] - edges[edge, 0]) / counts[edge, None]
+    return Stations(edges[edge, 0] + (step[:, None] + 0.5) * steps, steps)
+
+
+def wall_edges(section: Section) -> Floats:
+    return edges_of(line for lines in section.walls.values() for line in lines)
+
+
+def near(edges: Floats, points: Floats, reach: float) -> Flags:
+    """Say which points lie within `reach` of any edge."""
+    found = np.zeros(len(points), dtype=bool)
+    found[_pairs(shapely.points(points), edges, reach)[0]] = True
+    return found
+
+
+def _pairs(shapes: object, edges: Floats, reach: float) -> Ints:
+    """Return the indices of the shapes, and of the edges within `reach` of them."""
+    tree = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
+    return tree.query(np.asarray(shapes, dtype=object), "dwithin", distance=reach)
+
+
+def cut_at(edges: Floats, points: Floats, reach: float) -> Floats:
+    """Cut edges at each point that lies within `reach` of them."""
+    point, edge = _pairs(shapely.points(points), edges, reach)
+    run = edges[:, 1] - edges[:, 0]
+    share = ((points[point] - edges[edge, 0]) * run[edge]).sum(axis=1) / lengths(edges)[edge] ** 2
+    every = np.arange(len(edges))
+    edge = np.concatenate([edge, every, every])
+    share = np.concatenate([np.clip(share, 0, 1), np.zeros(len(edges)), np.ones(len(edges))])
+    order = np.lexsort((share, edge))
+    edge, share = edge[order], share[order]
+    spots = edges[edge, 0] + share[:, None] * run[edge]
+    kept = (np.diff(edge) == 0) & (np.diff(share) > 0)
+    return np.stack([spots[:-1][kept], spots[1:][kept]], axis=1)
+
+
+def cut_at_walls(section: Section, edges: Floats) -> Floats:
+    """Cut edges where a wall meets them, because pressure jumps there, and drop the slivers."""
+    walls = wall_edges(section)
+    edges = edges[lengths(edges) > 0]
+    if len(walls) and len(edges):
+        crossings = shapely.multilinestrings(walls).intersection(shapely.multilinestrings(edges))
+        points = np.concatenate([shapely.get_coordinates(crossings), walls.reshape(-1, 2)])
+        edges = cut_at(edges, points, section.tolerance)
+    return edges[lengths(edges) > 2 * CLEAR * section.tolerance]
+
+
+def on_outline(section: Section, drawn: Floats) -> Floats:
+    """Return the pieces of outline that the drawn edges follow, with the soil on their left."""
+    reach = REACH * section.size
+    pieces = cut_at(ring_edges(section.soil), drawn.reshape(-1, 2), reach)
+    ends = near(drawn, pieces.reshape(-1, 2), reach).reshape(-1, 2).all(axis=1)
+    pieces = pieces[ends & near(drawn, pieces.mean(axis=1), reach)]
+    # A short piece beyond a corner is near the line's end, but does not run along it.
+    piece, edge = _pairs(shapely.points(pieces.mean(axis=1)), drawn, reach)
+    along = _parallel(pieces[piece, 1] - pieces[piece, 0], drawn[edge, 1] - drawn[edge, 0])
+    return cut_at_walls(section, pieces[np.unique(piece[along])])
+
+
+def free_length(section: Section, starts: Floats, directions: Floats, longest: float) -> Floats:
+    """Return how far rays run, up to `longest`, before they leave the soil or meet a wall."""
+    outline = ring_edges(section.soil)
+    edges = np.concatenate([outline, wall_edges(section)])
+    rays = np.stack([starts, starts + longest * directions], axis=1)
+    ray, edge = _pairs(shapely.linestrings(rays), edges, 1e-3 * section.tolerance)
+    run = edges[edge, 1] - edges[edge, 0]
+    slant = cross(directions[ray], run)
+    distance = cross(edges[edge, 0] - starts[ray], run) / np.where(slant == 0, 1.0, slant)
+    crossing = np.abs(slant) > 1e-6 * lengths(edges[edge])
+    stops = crossing & (distance > section.tolerance) & ((slant > 0) | (edge >= len(outline)))
+    free = np.full(len(starts), longest)
+    np.minimum.at(free, ray[stops], distance[stops])
+    return free
+
+
+def shares(section: Section, shapes: list[BaseGeometry]) -> dict[str, Floats]:
+    """Return the share of each line's length, or each polygon's area, in each material met."""
+    every = np.array(shapes, dtype=object)
+    measure = shapely.area if shapely.get_dimensions(every[0]) == 2 else shapely.length
+    box = shapely.box(*shapely.total_bounds(every)).buffer(section.tolerance).envelope
+    found: dict[str, Floats] = {}
+    for zone in section.zones:
+        if zone.polygon.intersects(box):
+            inside = measure(shapely.intersection(every, zone.polygon.intersection(box)))
+            found[zone.material] = found.get(zone.material, 0.0) + inside
+    total = np.sum(list(found.values()), axis=0)
+    return {name: part / total for name, part in found.items() if part.max() > 0}
+
+
+def snapped(along: Stations, edges: Floats, reach: float) -> tuple[Floats, Flags]:
+    """Move stations onto an edge that runs beside them within `reach`, and say which moved."""
+    point, edge = _pairs(shapely.points(along.points), edges, reach)
+    beside = _parallel(along.steps[point], edges[edge, 1] - edges[edge, 0])
+    point, edge = point[beside], edge[beside]
+    normal = left_normals(edges[edge, 1] - edges[edge, 0])
+    points = along.points.copy()
+    points[point] -= ((points[point] - edges[edge, 0]) * normal).sum(axis=1)[:, None] * normal
+    return points, np.isin(np.arange(len(points)), point)
+
+
+def _parallel(one: Floats, other: Floats) -> Flags:
+    parallel: Flags = np.abs(cross(one, other)) < 0.5 * np.abs((one * other).sum(axis=1))
+    return parallel
+
+
+def tidy(section: Section, point: Floats) -> tuple[float, float]:
+    """Return a point to report, rounded so as to hide the step that kept it clear of a wall."""
+    digits = -int(np.ceil(np.log10(2 * CLEAR * section.tolerance)))
+    return round(float(point[0]), digits) + 0.0, round(float(point[1]), digits) + 0.0
