@@ -31,7 +31,7 @@ _BOUNDARIES: dict[str, tuple[str, Any, str, str]] = {
     "rain": (style.GREEN, (0, (1, 1)), "rate", "velocity"),
     "free-drainage": (style.ORANGE, (0, (2, 1)), "", ""),
 }
-HALO = [withStroke(linewidth=2.2, foreground="white")]
+_HALO = [withStroke(linewidth=2.2, foreground="white")]
 
 
 def draw_model(ax: Axes, scene: Scene, window: Window) -> None:
@@ -44,12 +44,12 @@ def draw_model(ax: Axes, scene: Scene, window: Window) -> None:
     _draw_measurements(ax, scene)
     stability = scene.case.stability
     if stability is not None and stability.polyline is not None:
-        ax.plot(*np.array(stability.polyline).T, c=style.RED, lw=1.4, label="given surface")
+        ax.plot(*np.array(stability.polyline).T, c=style.INK, lw=1.4, label="given surface")
     if stability is not None and stability.circle is not None:
         ring = shapely.Point(stability.circle.center).buffer(stability.circle.radius, 180).exterior
         arcs = shapely.get_parts(ring.intersection(scene.section.soil))
         lines = [shapely.get_coordinates(arc) for arc in arcs]
-        draw_lines(ax, lines, c=style.RED, lw=1.4, label="given circle")
+        draw_lines(ax, lines, c=style.INK, lw=1.4, label="given circle")
 
 
 def draw_lines(ax: Axes, lines: Iterable[Floats], **options: Any) -> None:
@@ -97,9 +97,8 @@ def _draw_pool(ax: Axes, scene: Scene, edges: Floats, level: float, window: Wind
         sides = edges[wet & (np.abs(edges[:, 0, 0] - edges[:, 1, 0]) <= tolerance)]
         if len(sides):  # water against a vertical side stands beyond it
             outward = np.sign(sides[0, 1, 1] - sides[0, 0, 1])
-            _mark_level(
-                ax, sides[0, 0, 0] + outward * np.array([0, 0.025]) * (window[1] - window[0]), level
-            )
+            reach = 0.03 * max(window[1] - window[0], window[3] - window[2])
+            _mark_level(ax, sides[0, 0, 0] + outward * np.array([0, reach]), level)
         return
     for end in (0, 1):
         dry = y[:, end] > level
@@ -123,6 +122,8 @@ def _mark_level(ax: Axes, span: Floats, level: float) -> None:
 
 
 def _draw_boundaries(ax: Axes, scene: Scene) -> None:
+    """Colour tells the type; where two share one, each is named on the drawing."""
+    types = [boundary.type for boundary in scene.case.boundaries.values()]
     for name, lines in scene.section.boundaries.items():
         boundary = scene.case.boundaries.get(name)
         kind = "seepage" if boundary is None else boundary.type
@@ -132,6 +133,13 @@ def _draw_boundaries(ax: Axes, scene: Scene) -> None:
             words += f" {as_given(getattr(boundary, key))} {getattr(scene.case.unit_names, unit)}"
         label = f"{plain(name)}: {words}"
         draw_lines(ax, lines, c=colour, ls=dashes, lw=2.4, solid_capstyle="butt", label=label)
+        if lines and types.count(kind) > 1:
+            tag(ax, name, _middle(lines[0]))
+
+
+def _middle(line: Any) -> Floats:
+    point = shapely.line_interpolate_point(shapely.LineString(line), 0.5, normalized=True)
+    return np.array(point.coords[0])
 
 
 def draw_devices(ax: Axes, scene: Scene) -> None:
@@ -213,10 +221,13 @@ def _draw_measurements(ax: Axes, scene: Scene) -> None:
             label = f"{plain(name)}: {check.type} check"
             draw_lines(ax, [np.array(along)], c=style.GREEN, lw=6, alpha=0.35, zorder=3.5,
                        solid_capstyle="butt", label=label)  # fmt: skip
+            if "floor" not in scene.case.probes:  # a shaft's checks would hide its probe's name
+                tag(ax, name, _middle(along), above=True)
 
 
-def tag(ax: Axes, name: str, point: Any) -> None:
+def tag(ax: Axes, name: str, point: Any, *, above: bool = False) -> None:
     ax.annotate(
-        plain(name, 24), (point[0], point[1]), (4, -4), textcoords="offset points", va="top",
-        fontsize="small", path_effects=HALO, zorder=6,
+        plain(name, 24), (point[0], point[1]), (0, 5) if above else (4, -4),
+        textcoords="offset points", va="bottom" if above else "top",
+        ha="center" if above else "left", fontsize="small", path_effects=_HALO, zorder=6,
     )  # fmt: skip

@@ -75,7 +75,8 @@ class Scene:
         """Return a window with a margin round `spots`, at least `least` of the model's height."""
         x0, x1, y0, y1 = self.whole()
         low, high = spots.min(axis=0), spots.max(axis=0)
-        width = min(1.5 * max(*(high - low), least * (y1 - y0)), x1 - x0)
+        shape = 2.0 if x1 - x0 > 4 * (y1 - y0) else 1.0  # a long model keeps a long view
+        width = min(1.5 * max(*(high - low) * [1, shape], least * (y1 - y0)), x1 - x0)
         height = min(max(1.5 * (high - low)[1], 0.4 * width), y1 - y0)
         edge = max(x0, self.section.soil.bounds[0] - 0.04 * width)
         middle = (low + high) / 2
@@ -105,7 +106,7 @@ class Scene:
             return None
         radius, y = max(line[:, 0].max() for line in floor), floor[0][0, 1]
         toe = min([y, *(line[:, 1].min() for line in lining)])
-        return np.array([[0, y + 0.8 * radius], [2.2 * radius, min(y - 1.4 * radius, toe)]])
+        return np.array([[0, y + radius], [3 * radius, min(y - 1.6 * radius, toe)]])
 
 
 def frame(ax: Axes, scene: Scene, window: Window) -> None:

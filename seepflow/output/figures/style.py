@@ -33,7 +33,7 @@ WATER, DRY = "#D6EBF7", "#F1EEE8"
 #: Pale fills, light and dark in turn, so that neighbouring layers differ in grey as well.
 SOILS = (
     "#EEDD88", "#C9A57F", "#DDE8C8", "#9FB3C8", "#FFD9C2",
-    "#A9B77A", "#E4DCEF", "#D99A8F", "#BFE3DA", "#ABABAB",
+    "#A9B77A", "#E4DCEF", "#D99A8F", "#BFE3DA", "#CFCBC4",
 )  # fmt: skip
 DPI = 150
 
