@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from seepflow import __version__
-from seepflow.cli import commands
+from seepflow.cli import commands, studies
 
 app = typer.Typer(
     name="seepflow",
@@ -39,6 +39,7 @@ def _options(
 
 
 commands.register(app)
+studies.register(app)
 
 
 def main() -> None:

@@ -160,7 +160,7 @@ def _compilation_announced() -> Iterator[None]:
     """Say so when numba first compiles, which it does only for what is not in its cache."""
     from numba.core import event
 
-    class Announcer(event.Listener):  # type: ignore[misc]
+    class Announcer(event.Listener):
         said = False
 
         def on_start(self, compilation: Any) -> None:

@@ -46,8 +46,7 @@ def _off_outline(states: Sequence[State], sections: Sequence[Section]) -> Iterat
     }
     if not drawn:
         return
-    outlines = [shapely.linestrings(ring) for s in sections for ring in rings(s.soil)]
-    outline = shapely.multilinestrings(outlines)
+    outline = shapely.MultiLineString([ring for s in sections for ring in rings(s.soil)])
     shapely.prepare(outline)
     reach = REACH * sections[0].size
     for kind, name, along in drawn:
@@ -73,7 +72,7 @@ def _screen(well: Well) -> shapely.LineString:
     return shapely.LineString([(well.x, y) for y in well.screen])
 
 
-def _runs_in(area: shapely.Geometry, line: shapely.Geometry, slack: float) -> bool:
+def _runs_in(area: shapely.Geometry, line: shapely.LineString, slack: float) -> bool:
     """Say whether a line has some length in an area or along its edge, not just an end on it."""
     spots = shapely.line_interpolate_point(line, np.linspace(0.01, 0.99, 9), normalized=True)
     return bool(

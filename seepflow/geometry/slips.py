@@ -47,7 +47,7 @@ def _boundaries(state: State, section: Section) -> Iterator[tuple[str, str | Non
 
 def _probes(state: State, section: Section) -> Iterator[tuple[str, str | None]]:
     probes = state.case.probes
-    inside = section.contains(list(probes.values())) if probes else []
+    inside = section.contains(list(probes.values()))
     for (name, (x, y)), found in zip(probes.items(), inside, strict=True):
         outside = f"({x:.7g}, {y:.7g}) is outside the soil in every stage, so it is left out."
         yield f"probes.{name}", None if found else outside

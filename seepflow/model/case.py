@@ -24,6 +24,7 @@ from seepflow.model.layout import Layer, Region, Shaft, Stage
 from seepflow.model.limits import limit, past_limit
 from seepflow.model.materials import Material
 from seepflow.model.part import Part, as_data, refusal
+from seepflow.model.paths import SHAFT_CHECKS
 from seepflow.model.units import UnitNames
 from seepflow.model.values import (
     SETTING,
@@ -39,7 +40,6 @@ from seepflow.model.values import (
 )
 
 FORMAT = 1
-SHAFT_CHECKS = {"exit_gradient": "exit-gradient", "uplift": "uplift", "heave": "heave"}
 _UNITS = keyword("SI", "US", also={"metric": "SI", "imperial": "US"})
 _TIME_UNIT = keyword(
     *("s", "min", "h", "day", "year"),

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from seepflow.errors import InputError
 from seepflow.model.analyses import ExitGradient, Heave, Uplift
-from seepflow.model.case import SHAFT_CHECKS, Case
+from seepflow.model.case import Case
 from seepflow.model.limits import limit, past_limit
 from seepflow.model.materials import Material, Saturated, SoilTable
-from seepflow.model.paths import split
+from seepflow.model.paths import SHAFT_CHECKS, split
 from seepflow.model.state import State
 from seepflow.model.values import nearest
 

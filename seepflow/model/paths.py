@@ -12,6 +12,9 @@ from seepflow.model.values import is_list, nearest, shown
 
 _STEP = re.compile(r'"([^"]*)"|\'([^\']*)\'|([^.]+)')
 
+NAMED = ("materials", "boundaries", "walls", "drains", "wells", "loads", "checks")
+SHAFT_CHECKS = {"exit_gradient": "exit-gradient", "uplift": "uplift", "heave": "heave"}
+
 # Setting one of these drops the others beside it, which it would otherwise contradict.
 _RIVALS = {
     "stability": ("circle", "polyline", "search"),
@@ -88,8 +91,29 @@ def changed(root: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     """
     tables = dict(root)
     for path, value in changes.items():
+        _refuse_misspelt_name(tables, path, changes)
         tables = _put(tables, split(path), 0, value, path)
     return tables
+
+
+def _refuse_misspelt_name(tables: Mapping[str, Any], path: str, changes: Mapping[str, Any]) -> None:
+    """A new part may be added key by key, but one key of an unknown part is a slip."""
+    kind, *steps = split(path)
+    parts = tables.get(kind, {})
+    if kind not in NAMED or len(steps) < 2 or not isinstance(parts, Mapping):
+        return
+    name = ".".join(steps[: _key_in(parts, steps)])
+    if name in parts or (kind == "checks" and name in SHAFT_CHECKS):
+        return
+    if kind == "materials":
+        meant = repr(name) in repr([*changes.values(), tables.get("layers"), tables.get("regions")])
+    else:
+        meant = steps[1] == "along" or sum(split(p)[:2] == (kind, name) for p in changes) > 1
+    if not meant:
+        raise InputError(
+            f"{path}: none of the {kind} is named '{name}'. {nearest(name, parts)} To add one, "
+            f"set {kind}.{name} to a whole table."
+        )
 
 
 def _put(node: Any, steps: tuple[str, ...], at: int, value: Any, path: str) -> Any:
@@ -110,9 +134,10 @@ def _put(node: Any, steps: tuple[str, ...], at: int, value: Any, path: str) -> A
         )
     table = node.given() if isinstance(node, Part) else dict(node or {})
     used = _key_in(table, steps[at:])
-    if used == 1 and (steps[0], at, steps[at - 1]) == ("stages", 3, "set"):  # its keys are paths
+    is_new = used == 1 and steps[at] not in table
+    if is_new and (steps[0], at, steps[at - 1]) == ("stages", 3, "set"):  # its keys are paths
         used = len(steps) - at
-    elif used == 1 and (steps[0], at) == ("random", 1):
+    elif is_new and (steps[0], at) == ("random", 1):
         used = max(len(steps) - 2, 1)
     key = ".".join(steps[at : at + used])
     child = _put(table.get(key), steps, at + used, value, path)

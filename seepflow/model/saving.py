@@ -10,8 +10,8 @@ from typing import Any
 
 from seepflow.errors import InputError
 from seepflow.model.case import Case
+from seepflow.model.paths import NAMED
 
-_NAMED = ("materials", "boundaries", "walls", "drains", "wells", "loads", "checks", "random")
 _WIDTH = 100
 
 
@@ -36,7 +36,7 @@ def as_toml(data: Mapping[str, Any]) -> str:
     top: dict[str, Any] = {}
     tables: list[tuple[str, Mapping[str, Any]]] = []
     for key, value in data.items():
-        if key in _NAMED:
+        if key in (*NAMED, "random"):
             tables += [(f"[{key}.{_key(name)}]", part) for name, part in value.items()]
         elif key in ("layers", "regions", "stages"):
             tables += [(f"[[{key}]]", part) for part in value]

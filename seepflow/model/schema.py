@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from seepflow.model.case import SHAFT_CHECKS, Case
+from seepflow.model.case import Case
 from seepflow.model.part import KIND_KEYS
+from seepflow.model.paths import SHAFT_CHECKS
 
 
 def json_schema() -> dict[str, Any]:

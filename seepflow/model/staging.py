@@ -19,7 +19,6 @@ from seepflow.model.values import (
     VOLUME_RATE,
     Series,
     is_list,
-    nearest,
     read_series,
 )
 
@@ -117,7 +116,7 @@ def _with_changes(
     changes = {}
     for path, value in stage.set.items():
         try:
-            _require_changeable(case, path, stage.set)
+            _require_changeable(path)
             if is_list(value) and split(path)[-1] in TIMED_KEYS:
                 series[path] = _series(case, path, value, stage)
                 value = series[path][-1][1]
@@ -132,21 +131,12 @@ def _with_changes(
         return case
 
 
-def _require_changeable(case: Case, path: str, changes: dict[str, Any]) -> None:
+def _require_changeable(path: str) -> None:
     steps = split(path)
     if steps[0] in _FIXED or ".".join(steps[:2]) in _FIXED or steps == ("shaft",):
         raise ValueError(
             "this holds for the whole case, so a stage cannot change it. Set it above."
         )
-    if len(steps) > 2 and steps[0] in (*_SWITCHABLE, "materials"):
-        names = list(getattr(case, steps[0]))
-        names += ["exit_gradient", "uplift", "heave"] if case.shaft and steps[0] == "checks" else []
-        known = any(".".join(steps[1:n]) in names for n in range(2, len(steps)))
-        # A part may be added key by key, but one key alone is a misspelt name.
-        siblings = sum(split(other)[:2] == steps[:2] for other in changes)
-        if not known and (siblings == 1 or steps[0] == "materials") and steps[-1] != "along":
-            hint = nearest(steps[1], names)
-            raise ValueError(f"none of the {steps[0]} is named '{steps[1]}'. {hint}")
 
 
 def _series(case: Case, path: str, rows: Any, stage: Stage) -> Series:

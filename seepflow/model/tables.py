@@ -22,6 +22,8 @@ _GROUPED = {  # whole numbers in groups of three, for each decimal mark
     ",": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d*)?"),
 }
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a decimal or a thousand
+_SPOILT = re.compile(r"#[A-Z/0]+[!?]?|[-+]?(?i:nan|inf)")  # what a failed formula leaves
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
 _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"}
     | dict.fromkeys("\u200b\ufeff\x1a", "")
@@ -73,10 +75,11 @@ def _rows(text: str, delimiter: str) -> list[_Row]:
     if delimiter == " ":
         text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows = []
+    rows: list[_Row] = []
     for cells in reader:
         cells = [cell.strip().removeprefix("'") for cell in cells]
-        if any(cells) and not (cells[0].startswith("#") and rows and rows[-1].numbers):
+        comment = rows and rows[-1].numbers and cells and _COMMENT.match(cells[0])
+        if any(cells) and not comment:
             rows.append(_Row(reader.line_num, cells))
         if len(rows) > limit("points") + 100:
             raise InputError(f"the number of rows is {past_limit('points')}")
@@ -110,8 +113,7 @@ def _header_and_body(rows: list[_Row], heads: tuple[str, str]) -> tuple[_Row | N
             f"no row holds two numbers. Save a column of {heads[0]} and one of {heads[1]} as CSV; "
             "dates must be given as times from the stage's start."
         )
-    # A row that has one number among its cells is data with a fault, not a title.
-    while first > start and rows[first - 1].numbers and len(rows[first - 1].cells) > 1:
+    while first > start and _is_faulty_data(rows[first - 1]):
         first -= 1
     if named is None:
         wide = [
@@ -126,6 +128,11 @@ def _header_and_body(rows: list[_Row], heads: tuple[str, str]) -> tuple[_Row | N
             header.line, [f"{c} {row.cell(i)}".strip() for i, c in enumerate(header.cells)]
         )
     return header, rows[first:]
+
+
+def _is_faulty_data(row: _Row) -> bool:
+    """A row with one number among its cells must not be passed over as a title."""
+    return len(row.cells) > 1 and bool(row.numbers or any(map(_SPOILT.fullmatch, row.cells)))
 
 
 def _is_header(row: _Row, heads: tuple[str, str]) -> bool:

@@ -1,0 +1,207 @@
+"""Sections built from layers, regions and earthworks, as people draw them."""
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from seepflow import Case, InputError
+from seepflow.geometry import build_section, check_geometry, geometry_slips
+from seepflow.model import resolve_states
+
+SOIL = {"k": 1e-6, "unit_weight": 19, "cohesion": 5, "friction_angle": 30}
+LEFT = {"type": "head", "head": 12, "along": [[0, 0], [0, 10]]}
+
+
+def box(x0, y0, x1, y1):
+    return [[x0, y0], [x1, y0], [x1, y1], [x0, y1]]
+
+
+def states_of(*polygons, **keys):
+    regions = [{"material": m, "points": p} for m, p in zip("abc", polygons, strict=False)]
+    return resolve_states(Case(materials=dict.fromkeys("abc", SOIL), regions=regions, **keys))
+
+
+def built(*polygons, **keys):
+    states = states_of(*polygons, **keys)
+    sections = [build_section(state) for state in states]
+    check_geometry(states, sections)
+    return sections
+
+
+def areas(section):
+    return [sum(z.polygon.area for z in section.zones if z.material == m) for m in "abc"]
+
+
+def length(lines):
+    return sum(shapely.LineString(line).length for line in lines)
+
+
+def test_layers_pinch_out_and_outcrop():
+    bottoms = [5, [[100, 8], [0, -2]], -10]  # b is absent right of x = 70
+    layers = [{"material": m, "bottom": b} for m, b in zip("abc", bottoms, strict=True)]
+    (section,) = built(ground=[[100, 10], [20, 10], [0, 0]], layers=layers)
+    assert areas(section) == pytest.approx([425, 220, 1255])
+    assert section.ground.tolist() == [[0, 0], [20, 10], [100, 10]]
+    assert section.material_at([[50, 5], [50, 4], [90, 4], [0, 9]]).tolist() == [0, 1, 2, -1]
+
+
+def test_regions_in_either_winding_closed_or_not_meet_in_a_t_junction():
+    closed = [[10, 0], [20, 0], [20, 0], [20, 4], [10, 4], [10, 1e-12], [10, 0]]
+    (section,) = built(box(0, 0, 10, 10)[::-1], closed, box(10, 4, 20, 10))
+    assert areas(section) == pytest.approx([100, 40, 60])
+    assert (10, 4) in section.zones[0].polygon.exterior.coords
+
+
+def test_a_polygon_may_pinch_out_to_a_tail():
+    (section,) = built(box(0, 0, 20, 10), [[0, 5], [20, 5], [10, 5], [0, 7]])
+    assert areas(section) == pytest.approx([190, 10, 0])
+
+
+@pytest.mark.parametrize("origin", [(0, 0), (500_000, 4_000_000)])
+@pytest.mark.parametrize("gap", [1e-9, 1e-5, -1e-5])
+def test_round_off_between_neighbours_is_healed(gap, origin):
+    one = np.array([[0, 0], [7, 0], [13, 10], [0, 10]])
+    other = np.array([[7 + gap, 0], [20, 0], [20, 10], [13 - gap / 2, 10], [9 + gap, 10 / 3]])
+    (section,) = built(one + origin, other + origin)
+    assert (section.soil.geom_type, len(section.soil.interiors)) == ("Polygon", 0)
+    assert (len(section.zones), section.warnings) == (2, ())
+
+
+@pytest.mark.parametrize(
+    "neighbour",
+    [
+        box(10.001, 0, 20, 10),
+        [[10, 0], [20, 0], [20, 10], [10.0001, 10]],
+        [[10, 0], [20, 0], [20, 10], [10, 10], [10.01, 5]],
+    ],
+    ids=["apart", "wedge", "closed"],
+)
+def test_a_hairline_void_is_warned_of(neighbour):
+    (section,) = built(box(0, 0, 10, 10), neighbour)
+    assert "thin void" in section.warnings[0]
+
+
+def test_a_rough_survey_of_5000_points_is_kept_whole():
+    x = np.linspace(0, 200, 5000)
+    y = 10 + 5 * np.tanh((x - 100) / 20) + np.random.default_rng(1).normal(0, 0.02, len(x))
+    ground = np.column_stack([x, y]) + np.array([500_000, 0])
+    layers = [{"material": "a", "bottom": 10}, {"material": "b", "bottom": 0}]
+    rain = {"type": "rain", "rate": 1e-8, "along": ground}
+    (section,) = built(ground=ground[::-1], layers=layers, boundaries={"rain": rain})
+    assert sum(areas(section)) == pytest.approx(np.trapezoid(y, x), rel=1e-7)
+    assert section.ground_at(ground[:, 0]) == pytest.approx(y, abs=section.tolerance)
+    assert length(section.boundaries["rain"]) == pytest.approx(length([ground]), rel=1e-4)
+    assert section.warnings == ()
+
+
+CORNERS = st.tuples(st.integers(0, 12), st.integers(0, 12))
+TRIANGLES = st.lists(CORNERS, min_size=3, max_size=3).filter(lambda t: shapely.Polygon(t).area)
+
+
+@given(st.lists(TRIANGLES, min_size=3, max_size=3), st.sampled_from([0, 5e5]), st.randoms())
+def test_zones_and_columns_have_the_areas_that_painting_in_order_gives(triangles, shift, random):
+    a, b, c = map(shapely.Polygon, triangles)
+    blurred = [[(x + shift + random.uniform(0, 1e-7), y) for x, y in t] for t in triangles]
+    (section,) = built(*blurred)
+    expected = [(a - b - c).area, (b - c).area, c.area]
+    assert areas(section) == pytest.approx(expected, abs=1e-3)
+    assert shapely.coverage_is_valid([zone.polygon for zone in section.zones])
+    columns = section.columns
+    width = np.repeat(np.diff(columns.x), np.diff(columns.start))
+    bands = width * (columns.top - columns.bottom).mean(axis=1)
+    assert np.bincount(columns.material, bands, 3) == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_later_boundary_holds_where_two_overlap():
+    first = {"type": "seepage", "along": [[0, 0], [0, 10], [20, 10]]}
+    second = {"type": "head", "head": 12, "along": [[8, 10], [5, 10]]}
+    (section,) = built(box(0, 0, 20, 10), boundaries={"first": first, "second": second})
+    assert length(section.boundaries["first"]) == pytest.approx(27)
+    assert section.boundaries["second"][0].tolist() == [[8, 10], [5, 10]]  # soil on its left
+
+
+def test_digging_opens_seepage_faces_and_fill_covers_them():
+    fill = {"material": "b", "points": box(5, 6, 10, 8)}
+    stages = [{}, {"excavate": box(5, 6, 10, 12)}, {"fill": fill}]
+    _, dug, filled = built(box(0, 0, 20, 10), boundaries={"left": LEFT}, stages=stages)
+    assert [length(s.boundaries["excavation"]) for s in (dug, filled)] == pytest.approx([13, 9])
+    assert areas(filled) == pytest.approx([180, 10, 0])
+
+
+def test_a_shaft_is_dug_through_sloping_ground_and_earlier_fill():
+    platform = {"depth": 0, "fill": {"material": "b", "points": box(0, 9, 10, 11)}}
+    shaft = {"radius": 2, "depths": [4]}
+    soil = [[0, 0], [20, 0], [20, 8], [0, 10]]
+    _, dug = built(soil, shaft=shaft, stages=[platform], boundaries={"left": LEFT})
+    assert dug.ground[:3].tolist() == [[0, 6], [2, 6], [2, 11]]
+    assert "excavation" not in dug.boundaries
+
+
+def test_the_surfaces_of_a_mesh_file_keep_their_holes():
+    lined = {"type": "seepage", "along": "tunnel"}
+    (state,) = states_of(mesh={"file": "a.msh"}, boundaries={"tunnel": lined})
+    soil = shapely.Polygon(box(0, 0, 20, 10), [box(8, 4, 10, 6)])
+    curves = {"tunnel": (np.array(soil.interiors[0].coords),)}
+    section = build_section(state, curves, [("b", soil)])
+    assert (areas(section), length(section.boundaries["tunnel"])) == ([0, 196, 0], 8)
+    with pytest.raises(InputError, match=r"mesh\.file: .*'clay' names no material"):
+        build_section(state, curves, [("clay", soil)])
+    with pytest.raises(InputError, match=r"boundaries\.tunnel\.along: .*It has: roof"):
+        build_section(state, {"roof": ()}, [("b", soil)])
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        (
+            {"boundaries": {"b": LEFT | {"along": [[0, 11], [20, 11]]}}},
+            r"boundaries.b.along: \(0, 11\) is 1 m from the outline.*\(0, 10\)",
+        ),
+        ({"boundaries": {"b": LEFT | {"along": [[0, 0], [20, 10]]}}}, "boundaries.b.along"),
+        ({"boundaries": {"b": {"type": "flux", "rate": 1, "along": LEFT["along"]}}}, "nothing fix"),
+        ({"walls": {"w": {"along": [[5, -1], [5, 11]]}}}, r"nothing fixes .*\(12.5, 5\)"),
+        ({"walls": {"w": {"along": [[5, 11], [5, 15]]}}}, "walls.w.along: it lies outside"),
+        ({"wells": {"w": {"x": 5, "screen": [-5, -2], "rate": 1}}}, "wells.w.screen"),
+        ({"sections": {"s": [[30, 0], [30, 9]]}}, "sections.s: it lies outside"),
+        ({"loads": {"road": {"along": [[2, 9], [5, 9]], "pressure": 1}}}, "loads.road.along"),
+        ({"mesh": {"size": 1e-6}}, "mesh.size: .*SEEPFLOW_MAX_NODES"),
+        ({"stability": {"circle": {"center": [5, 30], "radius": 9}}}, "misses the ground"),
+        ({"analysis": "axisymmetric"}, "boundaries.left.along: it lies on the axis"),
+        ({"stages": [{}, {"excavate": box(0, 11, 5, 15)}]}, "stages.1.excavate: .*no soil"),
+    ],
+)
+def test_what_is_off_the_soil_is_refused(keys, message):
+    with pytest.raises(InputError, match=message):
+        built(box(0, 0, 20, 10), **{"boundaries": {"left": LEFT}} | keys)
+
+
+def test_a_leaky_wall_or_a_drain_fixes_the_head_beyond_a_cutoff():
+    wall = {"along": [[5, 0], [5, 10]]}
+    keys = {"boundaries": {"left": LEFT}}
+    assert built(box(0, 0, 20, 10), **keys, walls={"w": wall | {"leakance": 1e-7}})
+    drains = {"d": {"along": [[15, 0], [20, 0]]}}
+    assert built(box(0, 0, 20, 10), **keys, walls={"w": wall}, drains=drains)
+
+
+def test_soil_that_touches_only_at_a_corner_is_a_body_of_its_own():
+    with pytest.raises(InputError, match=r"nothing fixes .*'b'"):
+        built(box(0, 0, 5, 10), box(5, 10, 9, 15), boundaries={"left": LEFT})
+
+
+def test_a_negative_radius_is_refused():
+    with pytest.raises(InputError, match="x = -1"):
+        built(box(-1, 0, 5, 5), analysis="axisymmetric")
+
+
+def test_idle_parts_are_warned_of_unless_some_stage_uses_them():
+    def warned(**keys):
+        pond = {"type": "water", "level": 2, "along": [[0, 10], [9, 10]]}
+        keys |= {"boundaries": {"pond": pond}, "probes": {"p": [50, 0]}}
+        states = states_of(box(1, 1, 2, 2), box(0, 0, 20, 10), **keys)
+        found = geometry_slips(states, [build_section(state) for state in states])
+        return [warning.split(":")[0] for warning in found]
+
+    assert warned() == ["boundaries.pond.level", "probes.p", "regions.0.material"]
+    assert warned(stages=[{}, {"set": {"boundaries.pond.level": 12}}]) == warned()[1:]

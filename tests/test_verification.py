@@ -1,0 +1,30 @@
+"""Every reference case gives its expected values on default settings."""
+
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+verify = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "cases" / "verify.py")))
+
+
+@pytest.mark.parametrize("case", verify.CASES, ids=lambda case: f"{case.parent.name}-{case.stem}")
+def test_reference_case(case):
+    runs = verify.compare(case)
+    assert runs
+    assert verify.misses(runs) == []
+
+
+def test_the_page_shows_source_expected_computed_and_difference():
+    expect = {"path": "stages.0.x", "value": 2.0, "rel": 0.01, "basis": "exact"}
+    case = verify.CASES[0]
+    text = verify.page({case: {"": [verify.Comparison(expect, got) for got in (2.01, 2.1)]}})
+    assert verify.expected_of(case)["source"] in text
+    assert "| `0.x` | exact | 2 | 2.01 | +0.50% | 1% |" in text
+    assert "| 2.1 **missed** | +5.00% |" in text
+
+
+def test_the_page_in_the_docs_covers_every_case():
+    text = verify.PAGE.read_text(encoding="utf-8")
+    assert [case.stem for case in verify.CASES if f"[{case.stem}]" not in text] == []
