@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from seepflow.checks.results import CheckResult
     from seepflow.geometry import Section
     from seepflow.model import Case, State
-    from seepflow.seepage.results import SeepageResult
+    from seepflow.seepage.results import SeepageResult, Solved
     from seepflow.stability.results import SlopeResult
+    from seepflow.water import Water
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,9 @@ class StageResult:
     stability: dict[str, SlopeResult]
     history: tuple[Moment, ...] = ()
     least: dict[str, Least] = field(default_factory=dict)
-    seepage_warnings: tuple[str, ...] = ()  # kept so that a run which reuses the field repeats them
+    # For studies, and not saved: the water that stability saw, and what a similar run can reuse.
+    water: Water | None = None
+    solved: Solved | None = None
 
 
 @dataclass(frozen=True, eq=False)

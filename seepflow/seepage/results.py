@@ -1,13 +1,19 @@
 """A solved seepage field, as plain data that can be asked for values at points."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from seepflow.arrays import Floats
 from seepflow.water.field import PressureField
+
+if TYPE_CHECKING:
+    from seepflow.meshing import TriangleMesh
 
 
 @dataclass(frozen=True)
@@ -98,3 +104,27 @@ class SeepageResult:
         value: Floats = np.einsum("pc,pcd->pd", weights, corner_values[triangle])
         value[triangle < 0] = np.nan
         return value
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A mesh that suits a case, and heads on it, from which a similar case can start."""
+
+    mesh: TriangleMesh
+    head: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A stage's seepage. `result` is that at its end; `history` has each reported time.
+
+    `between` holds the fields at other times, enough to interpolate the whole stage linearly.
+    `failure` says why a transient stage stopped short.
+    """
+
+    result: SeepageResult
+    warnings: tuple[str, ...]
+    start: Start | None = None
+    history: tuple[tuple[float, SeepageResult], ...] = ()
+    between: tuple[tuple[float, PressureField], ...] = ()
+    failure: str | None = None

@@ -71,6 +71,12 @@ class PressureField:
         value = np.where(self.suction[triangle], value, np.maximum(value, 0.0))
         return np.where(triangle < 0, np.nan, value)
 
+    def signed(self, points: ArrayLike) -> Floats:
+        """Return the interpolated value itself, which is negative above a sharp free surface."""
+        triangle, weights = self.locate(points)
+        value = (self.pressure_head[self.triangles[triangle]] * weights).sum(axis=1)
+        return np.where(triangle < 0, np.nan, value)
+
 
 def morton(points: Floats) -> Ints:
     """Return keys that sort points along a Z-shaped curve, so that neighbours stay together."""

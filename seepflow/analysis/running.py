@@ -1,0 +1,205 @@
+"""Take a case through its stages: seepage, then the checks and stability on its pressures."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from seepflow.analysis.preparing import mesh_file, prepare, same_layout, same_seepage
+from seepflow.analysis.results import Analysis, Least, Moment, StageResult
+from seepflow.checks import check_points, run_checks
+from seepflow.errors import SolverError
+from seepflow.geometry import Section
+from seepflow.model import Case, State, Variation, slips
+from seepflow.seepage.stopwatch import Stopwatch
+from seepflow.water import PressureField, Water, steady_water, undrained_water
+
+if TYPE_CHECKING:
+    from seepflow.checks.results import CheckResult
+    from seepflow.seepage.results import Solved
+    from seepflow.stability.results import SlopeResult
+
+Progress = Callable[[float, str], None]
+
+
+def analyse(
+    case: Case,
+    *,
+    progress: Progress | None = None,
+    base: Analysis | None = None,
+    variations: Mapping[str, Variation] | None = None,
+    threads: int | None = None,
+) -> Analysis:
+    """Solve every stage. What has not changed since `base`, a similar case, is not done again.
+
+    If no solution is found, the SolverError's `partial` is the Analysis of what was reached.
+    """
+    run = _Run(case, progress or (lambda fraction, text: None), base, threads)
+    prepared = prepare(case, run.base)
+    run.count = len(prepared)
+    try:
+        for state, section in prepared:
+            run.add_stage(replace(state, variations=dict(variations or {})), section)
+    except SolverError as error:
+        if run.count > 1:
+            error.args = (f"{error} (stage '{run.name}')",)
+        error.partial = run.analysis()
+        raise
+    run.progress(1.0, "done")
+    return run.analysis()
+
+
+class _Run:
+    def __init__(
+        self, case: Case, progress: Progress, base: Analysis | None, threads: int | None
+    ) -> None:
+        self.case, self.progress, self.threads = case, progress, threads
+        self.base = base.stages if base is not None else ()
+        self.started, self.count, self.name = time.perf_counter(), 1, ""
+        self.meshing, self.seepage, self.stability = Stopwatch(), Stopwatch(), Stopwatch()
+        self.stages: list[StageResult] = []
+        self.warnings: dict[str, dict[str, None]] = {}  # each with the stages that gave it
+        # The last stage's water as stability sees it, and as the checks and a transient stage do.
+        self.waters: tuple[Water, Water] | None = None
+        self.as_base = True  # whether every stage so far has had the base's seepage
+
+    def analysis(self) -> Analysis:
+        warnings = [*slips(self.case)]
+        for text, stages in self.warnings.items():
+            names = [f"'{name}'" for name in stages]
+            listed = ", ".join(names if len(names) < 5 else [*names[:3], f"{len(names) - 3} more"])
+            where = f" (stage{'s' * (len(names) > 1)} {listed})"
+            warnings.append(text if len(names) == self.count else text + where)
+        timings = {
+            "mesh": self.meshing.seconds,
+            "seepage": max(self.seepage.seconds - self.meshing.seconds, 0.0),
+            "stability": self.stability.seconds,
+            "total": time.perf_counter() - self.started,
+        }
+        return Analysis(self.case, tuple(self.stages), tuple(warnings), timings)
+
+    def add_stage(self, state: State, section: Section) -> None:
+        self.name = state.name
+        self._tell(0.0, "seepage" if state.case.has_seepage else "stability")
+        self._warn(section.warnings)
+        solved = None
+        if state.case.has_seepage:
+            with self.seepage.running():
+                solved = self._seepage(state, section)
+            self._warn(solved.warnings)
+        seepage = solved.result if solved else None
+        stage = StageResult(
+            state.name, state.duration, state.depth, state, section, seepage, {}, {}, solved=solved
+        )
+        if solved is not None and solved.history:
+            self.stages.append(self._through_time(stage, solved))
+            if solved.failure is not None:
+                raise SolverError(solved.failure)
+            return
+        waters = _waters(section, state, seepage.field if seepage else None)
+        if state.drawdown == "b-bar" and self.waters is not None:
+            slope, checks = map(undrained_water, self.waters, waters)
+            waters = (slope, checks)
+            if seepage is not None:
+                from seepflow.seepage.report import undrained_result
+
+                seepage = undrained_result(seepage, checks)
+        self._tell(0.7, "stability" if state.case.stability else "checks")
+        found, slopes, warnings = self._assess(waters)
+        self._warn(warnings)
+        self.waters = waters
+        self.stages.append(
+            replace(stage, seepage=seepage, checks=found, stability=slopes, water=waters[0])
+        )
+
+    def _seepage(self, state: State, section: Section) -> Solved:
+        from seepflow.seepage.domain import Domain
+        from seepflow.seepage.steady import steady_seepage
+
+        twin = self.base[state.index] if state.index < len(self.base) else None
+        known = twin.solved if twin is not None else None
+        same = twin is not None and same_seepage(twin.state, state)
+        self.as_base &= same and twin is not None and twin.state.drawdown == state.drawdown
+        if known is not None and (self.as_base or (same and state.duration is None)):
+            return known
+        last = self.stages[-1] if self.stages else None
+        steady_before = last is not None and last.solved is not None and last.time is None
+        if last and last.solved and steady_before and not state.duration:
+            if same_seepage(last.state, state):
+                return last.solved
+        domain = Domain(state, section, check_points(section, state), mesh_file(self.case))
+        if state.duration is None or last is None or self.waters is None:
+            fits = known is not None and twin is not None and same_layout(twin.state, state)
+            fits = fits and twin is not None and twin.state.case.mesh == state.case.mesh
+            return steady_seepage(domain, self.meshing, known.start if known and fits else None)
+        from seepflow.seepage.transient import Earlier, transient_seepage
+
+        resting = steady_before and not self.waters[1].undrained and same_layout(last.state, state)
+        earlier = Earlier(self.waters[1], replace(domain, state=last.state) if resting else None)
+        return transient_seepage(
+            domain, earlier, self.meshing, lambda share: self._tell(0.7 * share, "seepage")
+        )
+
+    def _through_time(self, stage: StageResult, solved: Solved) -> StageResult:
+        """Assess each reported time, and the times between at which the least factor could hide."""
+        state, moments = stage.state, []
+        least: dict[str, Least] = {}
+        worst_warnings: dict[str, Iterable[str]] = {}
+        reported = dict(solved.history)
+        fields = {t: result.field for t, result in solved.history}
+        if state.case.checks or state.case.stability:
+            fields |= dict(solved.between)
+        for done, moment in enumerate(sorted(fields)):
+            self._tell(0.7 + 0.3 * done / len(fields), f"time {moment:.4g}")
+            # A copy of the field takes the search trees that are built on it away with it.
+            waters = _waters(stage.section, state.at(moment), replace(fields[moment]))
+            checks, slopes, warnings = self._assess(waters)
+            factors = [
+                (n, r.factor_of_safety) for part in (checks, slopes) for n, r in part.items()
+            ]
+            for name, factor in factors:
+                if factor is not None and (
+                    name not in least or factor < least[name].factor_of_safety
+                ):
+                    least[name], worst_warnings[name] = Least(factor, moment), warnings
+            if moment in reported:
+                moments.append(Moment(moment, reported[moment], checks, slopes))
+                self.waters, last_warnings = waters, warnings
+        for warnings in (*worst_warnings.values(), last_warnings):
+            self._warn(warnings)
+        end = moments[-1]
+        return replace(
+            stage,
+            time=end.time,
+            checks=end.checks,
+            stability=end.stability,
+            history=tuple(moments),
+            least=least,
+            water=self.waters[0] if self.waters else None,
+        )
+
+    def _assess(
+        self, waters: tuple[Water, Water]
+    ) -> tuple[dict[str, CheckResult], dict[str, SlopeResult], tuple[str, ...]]:
+        checks, state = run_checks(waters[1]), waters[0].state
+        if state.case.stability is None:
+            return checks.checks, {}, checks.warnings
+        from seepflow.stability import analyse_stability
+
+        before = self.waters[0] if self.waters and state.drawdown == "three-stage" else None
+        with self.stability.running():
+            slopes = analyse_stability(waters[0], before=before, threads=self.threads)
+        return checks.checks, slopes.methods, (*checks.warnings, *slopes.warnings)
+
+    def _warn(self, warnings: Iterable[str]) -> None:
+        for text in warnings:
+            self.warnings.setdefault(text, {})[self.name] = None
+
+    def _tell(self, share: float, doing: str) -> None:
+        self.progress((len(self.stages) + share) / self.count, f"{self.name}: {doing}")
+
+
+def _waters(section: Section, state: State, field: PressureField | None) -> tuple[Water, Water]:
+    return steady_water(section, state, field), steady_water(section, state, field, True)

@@ -1,0 +1,123 @@
+"""Warnings that a solution gives rise to. Each starts with the dotted path that it concerns."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seepflow.model import FixedHead, WaterLevel
+from seepflow.seepage.devices import EITHER, SHORT
+from seepflow.seepage.level import Level
+
+_FELT = 0.1  # an edge that feels this share of the range of head changes flows by 1% or more
+
+
+def cautions(level: Level) -> Iterator[str]:
+    yield from _idle_devices(level)
+    yield from shortfalls(level)
+    yield from _clashes(level)
+    if level.flows.scale > 0:
+        yield from _near_edges(level)
+
+
+def shortfalls(level: Level) -> Iterator[str]:
+    case = level.equations.devices.domain.state.case
+    for name in level.flows.shortfall:
+        got, asked = abs(level.flows.named[name]), -level.equations.conditions.sources[name]
+        amounts = f"It yields {got:.3g} of the {asked:.3g} {case.unit_names.flow} asked for in all"
+        if name in case.wells:
+            yield (
+                f"wells.{name}.rate: the ground cannot give this much, and the well is drawn down "
+                f"to the bottom of its screen. {amounts}. Lower the rate, or deepen the screen."
+            )
+        else:
+            yield (
+                f"boundaries.{name}.rate: the soil dries out and cannot give this much. {amounts}."
+            )
+
+
+def missed_tolerance(level: Level, flow: float, head: float, reason: str) -> Iterator[str]:
+    """Yield the warning that the estimated errors exceed the tolerance, if they do."""
+    tolerance = level.equations.devices.domain.state.case.mesh.tolerance
+    if max(flow, head) > tolerance:
+        yield (
+            f"mesh.tolerance: {100 * tolerance:.3g}% is not met with {len(level.mesh.points):,} "
+            f"nodes. The estimated error is {100 * flow:.2g}% in flows and {100 * head:.2g}% in "
+            f"heads. {reason}"
+        )
+
+
+def _idle_devices(level: Level) -> Iterator[str]:
+    domain = level.equations.devices.domain
+    case = domain.state.case
+    for kind in ("boundaries", "wells"):
+        for name in getattr(case, kind):
+            if f"{kind}.{name}" not in domain.lines and not (case.shaft and kind == "boundaries"):
+                yield (
+                    f"{kind}.{name}: it touches no soil in this stage, or a later boundary covers "
+                    "it, so it passes no water. Redraw it in the stage that digs or fills."
+                )
+
+
+def _clashes(level: Level) -> Iterator[str]:
+    """Where two different heads meet at a point, the true flow between them is infinite."""
+    equations, mesh = level.equations, level.mesh
+    conditions, case = equations.conditions, equations.devices.domain.state.case
+    holds = [hold for hold in conditions.holds if hold.way != SHORT]
+    for hold in holds:
+        over = level.head[hold.nodes] - hold.head
+        off = (np.abs(over) if hold.way == EITHER else over) > 1e-3 * level.head_range + 1e-9
+        if off.any():
+            node = hold.nodes[np.argmax(off)]
+            ruler = [h.name for h in holds if h.way == EITHER and node in h.nodes][-1]
+            kind, (x, y) = "drains" if hold.name in case.drains else "boundaries", mesh.points[node]
+            yield (
+                f"{kind}.{hold.name}: it meets boundaries.{ruler} at ({x:g}, {y:g}) with another "
+                "head, so the flow between them grows without limit as the mesh is refined. Leave "
+                "a gap, or put a wall between them."
+            )
+
+
+def _near_edges(level: Level) -> Iterator[str]:
+    domain, mesh = level.equations.devices.domain, level.mesh
+    case, section = domain.state.case, domain.section
+    left, _, right, _ = section.soil.bounds
+    head, span = level.soil_head, level.head_range
+    for x in (left, right):
+        side = np.flatnonzero(np.abs(mesh.points[:, 0] - x) <= section.tolerance)
+        if abs(x) <= section.tolerance or len(side) < 3:
+            continue  # x = 0 is taken for a line of symmetry
+        side = side[np.argsort(mesh.points[side, 1])]
+        touching = {
+            name: np.isin(side, mesh.ends(mesh.sides_on(name)))
+            for name in mesh.lines
+            if not name.startswith("sections.")
+        }
+        ponded = [
+            name
+            for name, part in case.boundaries.items()
+            if isinstance(part, FixedHead | WaterLevel)
+            and touching.get(f"boundaries.{name}", np.zeros(1, dtype=bool))[-1]
+        ]
+        closed = not any(flags[:-1].any() for flags in touching.values())
+        if ponded and closed and (felt := float(np.ptp(head[side])) / span) > _FELT:
+            yield (
+                f"boundaries.{ponded[0]}: the model's closed edge at x = {x:g} is near enough to "
+                f"change the answer: the head varies along it by {100 * felt:.0f}% of its range. "
+                "Widen the model, unless this edge is a real barrier or a line of symmetry."
+            )
+        elif case.shaft and x == right and ponded and not closed:
+            halfway = np.column_stack(
+                [np.full(len(side), (x + case.shaft.radius) / 2), mesh.points[side, 1]]
+            )
+            drop = head[side] - (level.field.at(halfway) + halfway[:, 1])
+            drop = drop[level.field.at(halfway) > 0]
+            fed = not any(
+                isinstance(part, FixedHead | WaterLevel) and name not in ponded
+                for name, part in case.boundaries.items()
+            )
+            if fed and len(drop) and float(np.abs(drop).mean()) / span > 1.5 * _FELT:
+                yield (
+                    f"boundaries.{ponded[0]}: the model's edge at x = {x:g} is near enough to "
+                    "change the answer: the drawdown halfway to it is over 15% of the range of "
+                    "head. Move it out, unless the head really is fixed there."
+                )

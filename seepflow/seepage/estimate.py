@@ -1,0 +1,122 @@
+"""The error of a solution, from its difference to the one on a mesh twice as coarse.
+
+The difference is three times the finer solution's error where that falls as h², and equal to it
+where it falls as h. Flows can also agree by luck, so the energy of the difference is a second guard.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seepflow.arrays import Floats
+from seepflow.meshing import midway
+from seepflow.seepage.curves import FLOW, SHARP, STORE, slopes
+from seepflow.seepage.level import Level
+
+_OF_FLOWS = 2 / 3  # the share of each difference that is taken as the finer solution's error
+_OF_HEADS = 0.5
+_OF_ENERGY = 0.36
+_OF_FRONTS = 0.03  # of the power spent in links that the free surface crosses
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Errors of the finer solution, and their sources by edge of the coarser mesh.
+
+    `flow` is relative to the whole flow and `head` to the range of head. `drift` is the part of
+    `head` that comes from afar. `power` sums to a relative error, weighted so that tight soils
+    count; `bend` is the local error of head.
+    """
+
+    flow: float
+    head: float
+    drift: float
+    power: Floats
+    bend: Floats
+
+    def worse(self, other: "Estimate") -> "Estimate":
+        return Estimate(
+            max(self.flow, other.flow),
+            max(self.head, other.head),
+            max(self.drift, other.drift),
+            np.maximum(self.power, other.power),
+            np.maximum(self.bend, other.bend),
+        )
+
+
+def estimate(
+    coarse: Level, fine: Level, tolerance: float, least_flow: float = 0.0, least_range: float = 0.0
+) -> Estimate:
+    """Compare two solutions; `fine` is on the halved mesh of `coarse`."""
+    mesh, flow = coarse.mesh, max(fine.flows.scale, least_flow)
+    span = max(fine.head_range, least_range, 1e-6 * fine.equations.size)
+    if flow == 0:
+        return Estimate(0.0, 0.0, 0.0, np.zeros(len(mesh.edges)), np.zeros(len(mesh.edges)))
+    a, b = coarse.flows, fine.flows
+    gaps = [a.named[name] - b.named[name] for name in b.named]
+    gap = max(map(abs, [*gaps, a.inflow - b.inflow, a.outflow - b.outflow])) / flow
+    energy, power = _energy(coarse, fine, span, flow)
+    head, drift, bend = _heads(coarse, fine, tolerance)
+    return Estimate(max(_OF_FLOWS * gap, energy), head / span, drift / span, power, bend / span)
+
+
+def _link_edges(level: Level) -> np.ndarray:
+    edge = np.empty(len(level.network.weight), dtype=np.int64)
+    edge[level.network.side_link] = level.mesh.side_edge
+    return edge
+
+
+def _energy(coarse: Level, fine: Level, span: float, flow: float) -> tuple[float, Floats]:
+    """Return the relative error in the power that the flow spends, and its sources by edge."""
+    network, mesh, soils = coarse.network, coarse.mesh, coarse.network.soils
+    count, edge, (i, j) = len(network.y), _link_edges(coarse), network.ends.T
+    head, curve = fine.soil_head, soils.curve[network.material]
+    psi = head - fine.network.y + 1e-9 * fine.equations.size
+    kr = np.array([slopes(soils.tables, curve, FLOW, psi[at]) for at in (i, j, count + edge)])
+    surplus = (head[count:] - midway(mesh, head[:count]))[edge] * np.sqrt(kr.min(axis=0))
+    # The four halves of a triangle are similar to it, so they have its conductances.
+    d, weight = surplus[network.side_link].reshape(-1, 3).T, network.side_weight.reshape(-1, 3).T
+    energy = 2 * sum(weight[s] * (d[s] ** 2 + (d[s - 1] - d[s - 2]) ** 2) for s in range(3))
+    share = d**2 * (np.abs(energy) / np.maximum((d**2).sum(axis=0), 1e-300))
+    error = _OF_ENERGY * np.bincount(network.side_link, share.T.ravel(), len(edge))
+    spent = network.weight * coarse.drive * (coarse.head[i] - coarse.head[j])
+    error += _OF_FRONTS * np.abs(spent) * np.ptp(kr, axis=0) ** 2
+    kinds = len(soils.names)
+    by_soil = np.abs(np.bincount(network.material, spent, kinds))
+    total = max(float(by_soil.sum()), 0.01 * flow * span)
+    conductance = np.bincount(mesh.material, network.k * network.breadth, kinds) / np.maximum(
+        np.bincount(mesh.material, minlength=kinds), 1
+    )
+    # A soil that loses the share s of the head counts s times its own relative error.
+    own = span * np.sqrt(np.maximum(by_soil, 1e-4 * conductance * span**2) * conductance)
+    weighted = error / np.clip(own, 1e-300, total)[network.material]
+    return float(error.sum()) / total, np.bincount(edge, weighted, len(mesh.edges))
+
+
+def _heads(coarse: Level, fine: Level, tolerance: float) -> tuple[float, float, Floats]:
+    """Return the greatest error of pressure head, the greatest at a node, and its local sources."""
+    network, mesh, soils = coarse.network, coarse.mesh, coarse.network.soils
+    count, edge, (i, j) = len(network.y), _link_edges(coarse), network.ends.T
+    curve = soils.curve[network.material]
+    old, new = coarse.field.pressure_head, fine.field.pressure_head
+    least = np.where(curve == SHARP, 0.0, -np.inf)
+    middle = np.maximum(new[count + edge], least)
+    # Head is unbounded in slope at corners, so edges far shorter than their soil count for less.
+    extent = np.sqrt(np.bincount(mesh.material, mesh.areas, len(soils.names)))[network.material]
+    weight = np.minimum(np.hypot(*mesh.runs(network.ends).T) / (4 * tolerance * extent), 1.0)
+    # So does the suction in soil too dry for it to bear on strength or storage.
+    driest = np.minimum(np.minimum(new[i], new[j]), middle)
+    weight *= np.where(curve == SHARP, 1.0, np.sqrt(slopes(soils.tables, curve, STORE, driest)))
+    between = np.abs(middle - np.maximum((old[i] + old[j]) / 2, least)) * weight
+    bend = np.abs(middle - np.maximum((new[i] + new[j]) / 2, least)) * weight
+    at_nodes = [np.abs(np.maximum(new[n], least) - np.maximum(old[n], least)) for n in (i, j)]
+    drift = float((np.minimum(*at_nodes) * weight).max())
+    domain = coarse.equations.devices.domain
+    spots = np.vstack([domain.watched[:, :2], *domain.probes.values()])
+    if len(spots):
+        drift = max(
+            drift, float(np.nan_to_num(np.abs(fine.field.at(spots) - coarse.field.at(spots))).max())
+        )
+    by_edge = np.zeros(len(mesh.edges))
+    np.maximum.at(by_edge, edge, _OF_HEADS * bend)
+    return _OF_HEADS * max(float(between.max()), drift), _OF_HEADS * drift, by_edge

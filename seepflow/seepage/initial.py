@@ -1,0 +1,74 @@
+"""What a transient stage takes from the stage before: its heads, and the load that has changed."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from seepflow.arrays import Flags, Floats, Ints
+from seepflow.meshing import TriangleMesh
+from seepflow.seepage.domain import Domain
+from seepflow.water import PressureField, Water, steady_water
+from seepflow.water.overburden import place
+
+
+def mesh_spots(mesh: TriangleMesh | PressureField, order: Ints | None = None) -> Floats:
+    """Return the nodes, moved a hair into their own soil to tell the sides of a wall apart.
+
+    Each moves into the last of its triangles, in the `order` given.
+    """
+    triangles = mesh.triangles if order is None else mesh.triangles[order]
+    inward = np.empty_like(mesh.points)
+    inward[triangles] = mesh.points[triangles].mean(axis=1, keepdims=True)
+    spots: Floats = mesh.points + 1e-6 * (inward - mesh.points)
+    return spots
+
+
+def initial_heads(before: Water, mesh: TriangleMesh, curved: Flags) -> Floats:
+    """Return the heads of `before` at a mesh's nodes. Fill takes the head of the nearest soil."""
+    spots, y = mesh_spots(mesh), mesh.points[:, 1]
+    drained = before
+    while drained.before is not None:
+        drained = drained.before
+    psi = -np.ptp(y) * np.ones(len(y)) if drained.field is None else drained.field.signed(spots)
+    if before.undrained or before.field is None:
+        pressure = before.pressure(spots) / before.state.case.gamma_w
+        # Zero pressure is either dry soil or the edge of wet soil; the last drained field tells.
+        edge = np.minimum(np.nan_to_num(psi, nan=-np.ptp(y)), 0.0)
+        if before.field is not None:
+            b_bar = [m.b_bar is None for m in before.state.case.materials.values()]
+            drains = np.ones(len(y), dtype=bool)
+            drains[mesh.triangles[~np.array(b_bar)[mesh.material]]] = False
+            edge = np.where(drains, np.minimum(before.field.signed(spots), 0.0), edge)
+        psi = np.where((pressure <= 1e-9 * np.ptp(y)) & ~curved, edge, pressure)
+    head: Floats = psi + y
+    new = np.isnan(head)
+    if new.any():
+        head[new] = head[~new][KDTree(spots[~new]).query(spots[new])[1]]
+    return head
+
+
+def load_change(
+    domain: Domain, before: Water, mesh: TriangleMesh
+) -> Callable[[float], Floats] | None:
+    """Return the rise in total vertical stress since `before`, as a head, at any time."""
+    state, section = domain.state, domain.section
+    if not any(domain.soils.materials[i].b_bar for i in np.unique(mesh.material)):
+        return None
+    points = mesh_spots(mesh)
+    spots = place(section, *points.T)
+    was = place(before.section, *points.T)
+    rise = -before.surcharge(was)
+    weights = [[m.unit_weights for m in w.case.materials.values()] for w in (state, before.state)]
+    if before.state.earthworks != state.earthworks or weights[0] != weights[1]:
+        old = steady_water(before.section, before.state, before.field, True).overburden(was)[0]
+        rise += steady_water(section, state, before.field, True).overburden(spots)[0] - old
+
+    def at(time: float) -> Floats:
+        now = steady_water(section, state.at(time), None).surcharge(spots)
+        return np.where(was.inside, now + rise, 0.0) / state.case.gamma_w
+
+    if state.series:
+        return at
+    constant = at(0.0)
+    return lambda _: constant

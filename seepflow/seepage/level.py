@@ -1,0 +1,142 @@
+"""A stage's equations on one mesh, and their steady solution."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from seepflow.arrays import Flags, Floats
+from seepflow.errors import InputError, SolverError
+from seepflow.meshing import TriangleMesh
+from seepflow.seepage.corners import Corners
+from seepflow.seepage.curves import SHARP
+from seepflow.seepage.devices import SHORT, Conditions, Devices
+from seepflow.seepage.domain import Domain
+from seepflow.seepage.equations import Equations
+from seepflow.seepage.flows import Flows, measure
+from seepflow.seepage.network import Network, build_network
+from seepflow.seepage.newton import Solution, newton
+from seepflow.water.field import PressureField
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """A solution on one mesh, at one time."""
+
+    equations: Equations
+    head: Floats  # of every node, those in wells and outside included
+    flows: Flows
+    drive: Floats  # each link's flow per unit T
+    iterations: int
+
+    @staticmethod
+    def of(equations: Equations, solution: Solution, iterations: int) -> "Level":
+        flows, drive = measure(equations, solution), solution.balance.drive[: equations.inner]
+        return Level(equations, solution.head, flows, drive, iterations)
+
+    @property
+    def network(self) -> Network:
+        return self.equations.network
+
+    @property
+    def mesh(self) -> TriangleMesh:
+        return self.network.mesh
+
+    @cached_property
+    def soil_head(self) -> Floats:
+        """Head at the mesh's nodes. A dry node beside water takes that water's head."""
+        return levelled(self.equations, self.head)
+
+    @cached_property
+    def field(self) -> PressureField:
+        return field_of(self.network, self.soil_head)
+
+    @cached_property
+    def head_range(self) -> float:
+        """The range of head in the water that matters: below the free surface, or in suction."""
+        y = self.network.y
+        live = self.soil_head >= y - 1e-9 * self.equations.size
+        live |= self.equations.curved[: len(y)] & (self.soil_head > y - 10 * self.equations.size)
+        return float(np.ptp(self.soil_head[live])) if live.any() else 0.0
+
+
+def levelled(equations: Equations, head: Floats) -> Floats:
+    network = equations.network
+    y, head = network.y, head[: len(network.y)].copy()
+    wet = head > y + 1e-9 * equations.size
+    shore = network.ends[wet[network.ends[:, 0]] != wet[network.ends[:, 1]]]
+    shore = np.where(wet[shore[:, :1]], shore[:, ::-1], shore)
+    highest = np.full(len(y), -np.inf)
+    np.maximum.at(highest, shore[:, 0], head[shore[:, 1]])
+    idle = np.isfinite(highest) & ~equations.curved[: len(y)] & (highest < head)
+    idle &= head <= equations.bounds[0, : len(y)] + 1e-9 * equations.size
+    idle &= equations.bounds[0, : len(y)] < equations.bounds[1, : len(y)]
+    head[idle] = highest[idle]
+    return head
+
+
+def field_of(network: Network, head: Floats) -> PressureField:
+    mesh = network.mesh
+    suction = network.soils.curve[mesh.material] != SHARP
+    return PressureField(mesh.points, mesh.triangles, head - network.y, mesh.material, suction)
+
+
+def equations_on(domain: Domain, mesh: TriangleMesh, corners: Corners) -> Equations:
+    network = build_network(mesh, domain.soils, corners, axisymmetric=domain.axisymmetric)
+    return Equations(Devices(domain, network))
+
+
+def whole_guess(equations: Equations, soil_head: Floats) -> Floats:
+    """Add the heads in wells, and outside, to those of the mesh's nodes."""
+    devices = equations.devices
+    head = np.concatenate([soil_head, devices.y[len(soil_head) :]])
+    for node in devices.wells.values():
+        head[node] = soil_head[devices.ends[devices.ends[:, 1] == node, 0]].min()
+    return head
+
+
+def solve_steady(equations: Equations, guess: Floats | None) -> Level:
+    """Solve from a guess at the mesh's heads or, with None, from saturated soil."""
+    spent = 0
+    if guess is not None:
+        head = whole_guess(equations, guess)
+        equations.choose_forms(head)
+        solution = newton(equations, head)
+        if solution.converged:
+            return Level.of(equations, solution, solution.iterations)
+        spent = solution.iterations
+    else:
+        _require_fixed_head(equations, equations.conditions)
+    equations.choose_forms(None)
+    head = np.full(len(equations.y), equations.y.max())
+    solution = newton(equations, head, accuracy=1e-4, follow=False)
+    spent += solution.iterations
+    equations.choose_forms(solution.head)
+    solution = newton(equations, solution.head)
+    spent += solution.iterations
+    if not solution.converged:
+        raise SolverError(f"seepage: no convergence {spent} {len(head)}")
+    return Level.of(equations, solution, spent)
+
+
+def _require_fixed_head(equations: Equations, conditions: Conditions) -> None:
+    ends = equations.graph.ends.reshape(-1, 2)
+    graph = coo_array(
+        (np.ones(len(ends), dtype=bool), tuple(ends.T)), shape=(len(equations.y),) * 2
+    )
+    count, body = connected_components(graph, directed=False)
+    fixed: Flags = np.zeros(count, dtype=bool)
+    for hold in conditions.holds:
+        fixed[body[hold.nodes]] |= hold.way != SHORT
+    mesh, names = equations.network.mesh, equations.network.soils.names
+    loose = np.flatnonzero(~fixed[body[mesh.triangles[:, 0]]])
+    if len(loose):
+        one = loose[np.argmax(mesh.areas[loose])]
+        x, y = mesh.centroids[one]
+        raise InputError(
+            f"boundaries: nothing fixes the head in the {names[mesh.material[one]]} around "
+            f"({x:g}, {y:g}). Let it touch a head, a water level, a seepage face or a drain. A "
+            "`head` boundary is closed above its head, and a wall is tight without `leakance`."
+        )

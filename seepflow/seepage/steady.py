@@ -1,0 +1,144 @@
+"""Steady seepage, on a mesh that refines itself until its estimated error meets the tolerance."""
+
+import numpy as np
+
+from seepflow.arrays import Floats
+from seepflow.meshing import TriangleMesh, delaunay, halved, midway, refined
+from seepflow.seepage.cautions import cautions, missed_tolerance
+from seepflow.seepage.corners import Corners
+from seepflow.seepage.domain import Domain
+from seepflow.seepage.estimate import estimate
+from seepflow.seepage.initial import mesh_spots
+from seepflow.seepage.level import Level, equations_on, solve_steady
+from seepflow.seepage.report import result_of
+from seepflow.seepage.results import Solved, Start
+from seepflow.seepage.sizing import details, next_mesh
+from seepflow.seepage.stopwatch import Stopwatch
+
+MOST_PASSES = 25
+AT_LIMIT = "The limit mesh.max_nodes came first; raise it."
+AT_CORNER = "Refining no longer helps; look for a corner where the flow is unbounded."
+FIXED_SIZE = "Give a smaller mesh.size, or remove it to let the mesh refine itself."
+FROM_FILE = "Refine the mesh in mesh.file."
+FILL_OFF_MESH = (
+    "mesh.file: this stage's fill lies beyond the mesh, so the stage was meshed anew from the "
+    "file's regions."
+)
+
+
+def steady_seepage(domain: Domain, meshing: Stopwatch, start: Start | None = None) -> Solved:
+    """Solve a stage. `meshing` is charged with the time spent making meshes."""
+    settings = domain.state.case.mesh
+    with meshing.running():
+        given = domain.file_mesh()
+    if given is not None:
+        return _on_file(domain, given)
+    if settings.size is not None:
+        return _uniform(domain, settings.size, meshing)
+    steady = _adaptive(domain, meshing, start)
+    notes = (FILL_OFF_MESH,) if domain.file is not None else ()
+    return Solved(steady.result, steady.warnings + notes, steady.start)
+
+
+def halved_guess(level: Level) -> Floats:
+    head = level.soil_head
+    return np.concatenate([head, midway(level.mesh, head)])
+
+
+def _finer(domain: Domain, level: Level, corners: Corners, meshing: Stopwatch) -> Level:
+    with meshing.running():
+        mesh = halved(level.mesh, domain.soils.metric)
+    return solve_steady(equations_on(domain, mesh, corners), halved_guess(level))
+
+
+def _finished(
+    level: Level, flow: float, head: float, iterations: int, reason: str, start: Start | None = None
+) -> Solved:
+    warnings = (*cautions(level), *missed_tolerance(level, flow, head, reason))
+    return Solved(result_of(level, flow, head, iterations), warnings, start)
+
+
+def _adaptive(domain: Domain, meshing: Stopwatch, start: Start | None) -> Solved:
+    settings = domain.state.case.mesh
+    tolerance, room = settings.tolerance, settings.max_nodes // 4
+    with meshing.running():
+        mesh = domain.first_mesh() if start is None else delaunay(start.mesh, domain.soils.metric)
+        mesh, guess = resolving_fields(domain, mesh, None if start is None else start.head)
+    corners, reason, most = domain.corners(mesh), AT_CORNER, 0
+    for _ in range(MOST_PASSES):
+        coarse = solve_steady(equations_on(domain, mesh, corners), guess)
+        fine = _finer(domain, coarse, corners, meshing)
+        most = max(most, coarse.iterations, fine.iterations)
+        error, detail = estimate(coarse, fine, tolerance), details(coarse, fine, tolerance)
+        guess = fine.soil_head[: len(mesh.points)]
+        if max(error.flow, error.head) <= tolerance and detail.max() <= 1.5:
+            break
+        if domain.soils.fields:
+            reason = "The mesh resolves the random field of k and is not refined further."
+            break
+        with meshing.running():
+            finer, carried = next_mesh(
+                coarse, corners, error, detail, tolerance, room, guess[:, None]
+            )
+        if len(finer.points) == len(mesh.points) or len(mesh.points) > 0.85 * room:
+            reason = AT_LIMIT if len(mesh.points) > 0.25 * room else AT_CORNER
+            break
+        mesh, guess = finer, carried[:, 0]
+    kept = Start(coarse.mesh, fine.soil_head[: len(coarse.mesh.points)])
+    return _finished(fine, error.flow, error.head, most, reason, kept)
+
+
+def resolving_fields(
+    domain: Domain, mesh: TriangleMesh, head: Floats | None
+) -> tuple[TriangleMesh, Floats | None]:
+    """Refine until the halved mesh has elements the size of each random field's cells."""
+    if not domain.soils.fields:
+        return mesh, head
+    sizes = np.full(len(mesh.points), domain.section.size)
+    for index, field in domain.soils.fields.items():
+        nodes = mesh.triangles[mesh.material == index]
+        cell = min(np.sqrt(field.dx * field.dy), 2 * min(field.dx, field.dy))
+        sizes[nodes] = np.minimum(sizes[nodes], 2 * cell)
+    carried = (sizes if head is None else head)[:, None]
+    mesh, carried = refined(mesh, domain.soils.metric, sizes, carried)
+    return mesh, None if head is None else carried[:, 0]
+
+
+def _uniform(domain: Domain, size: float, meshing: Stopwatch) -> Solved:
+    with meshing.running():
+        mesh, halvings = domain.uniform_mesh(size)
+    corners = domain.corners(mesh)
+    coarse = fine = solve_steady(equations_on(domain, mesh, corners), None)
+    most = fine.iterations
+    for _ in range(halvings):
+        coarse = fine
+        coarse.equations.solver.release()
+        fine = _finer(domain, coarse, corners, meshing)
+        most = max(most, fine.iterations)
+    fine.equations.solver.release()
+    error = estimate(coarse, fine, domain.state.case.mesh.tolerance)
+    return _finished(fine, error.flow, error.head, most, FIXED_SIZE)
+
+
+def _on_file(domain: Domain, mesh: TriangleMesh) -> Solved:
+    """Report the file's own mesh; its error is that of the halved one plus their difference."""
+    corners = domain.corners(mesh)
+    rough = _adaptive_guess(domain, mesh)
+    level = solve_steady(equations_on(domain, mesh, corners), rough)
+    fine = _finer(domain, level, corners, Stopwatch())
+    error = estimate(level, fine, domain.state.case.mesh.tolerance)
+    return _finished(level, 2.5 * error.flow, 3 * error.head, level.iterations, FROM_FILE)
+
+
+def _adaptive_guess(domain: Domain, mesh: TriangleMesh) -> Floats | None:
+    """A free surface moves few elements an iteration, so a large mesh starts from a small one."""
+    if len(mesh.points) < 3000:
+        return None
+    small = domain.first_mesh()
+    if len(small.points) > len(mesh.points) / 4:
+        return None
+    corners = domain.corners(small)
+    level = solve_steady(equations_on(domain, small, corners), None)
+    while len(level.mesh.points) < len(mesh.points) / 10:
+        level = _finer(domain, level, corners, Stopwatch())
+    return np.nan_to_num(level.field.signed(mesh_spots(mesh))) + mesh.points[:, 1]

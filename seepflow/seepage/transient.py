@@ -1,0 +1,161 @@
+"""Transient seepage, on a mesh and with steps that suit the whole stage.
+
+The stage is run twice in step: on a mesh, and on that mesh halved with shorter steps. Their
+difference is the error of space and time together. If it is too large, both are refined.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seepflow.errors import SolverError
+from seepflow.meshing import TriangleMesh, halved
+from seepflow.seepage import steady
+from seepflow.seepage.cautions import cautions, missed_tolerance, shortfalls
+from seepflow.seepage.corners import Corners
+from seepflow.seepage.domain import Domain
+from seepflow.seepage.estimate import Estimate, estimate
+from seepflow.seepage.initial import initial_heads, load_change
+from seepflow.seepage.level import Level, equations_on, field_of, solve_steady, whole_guess
+from seepflow.seepage.marching import March, Trail
+from seepflow.seepage.report import result_of
+from seepflow.seepage.results import Solved
+from seepflow.seepage.sizing import next_mesh
+from seepflow.seepage.stopwatch import Stopwatch
+from seepflow.water import Water
+
+REPORTS = 20  # evenly spaced, unless the stage lists its own times
+NODE_SHARE = 0.2  # of mesh.max_nodes, since every node is solved for hundreds of times
+_STEP_ERROR = 0.05  # of the tolerance, in one step on the halved mesh
+_MOST_PASSES = 8
+_FAINT = 0.02  # errors are relative to no less than this share of the stage's greatest flow
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The stage before. `domain` is given if it was steady and this stage's mesh suits it too."""
+
+    water: Water
+    domain: Domain | None
+
+
+@dataclass(eq=False)
+class _Pass:
+    """The solutions of one run through the stage, at the reported times that it reached."""
+
+    march: March
+    levels: list[Level] = field(default_factory=list)
+    errors: list[tuple[float, float]] = field(default_factory=list)
+    warnings: dict[str, str] = field(default_factory=dict)
+    worst: Estimate | None = None
+    coarse: Level | None = None
+    failure: str | None = None
+
+
+def reported_times(domain: Domain) -> list[float]:
+    duration, times = domain.state.duration or 0.0, domain.state.times
+    even = [float(f"{duration * i / REPORTS:.12g}") for i in range(1, REPORTS)]
+    return [t for t in (even if times is None else times) if 0 < t < duration] + [duration]
+
+
+def transient_seepage(
+    domain: Domain, earlier: Earlier, meshing: Stopwatch, progress: Callable[[float], None]
+) -> Solved:
+    """Follow a stage through its duration. `progress` gets the share of it that a pass has done."""
+    settings, times = domain.state.case.mesh, reported_times(domain)
+    tolerance, room = settings.tolerance, int(NODE_SHARE * settings.max_nodes / 4)
+    with meshing.running():
+        mesh, reason = _first_mesh(domain)
+    corners, accuracy = domain.corners(mesh), _STEP_ERROR * tolerance
+    for left in reversed(range(_MOST_PASSES)):
+        with meshing.running():
+            meshes = (mesh, halved(mesh, domain.soils.metric))
+        marches = [
+            _march(domain, earlier, each, corners, accuracy * 4 ** (1 - i), 1 + i)
+            for i, each in enumerate(meshes)
+        ]
+        run = _run(*marches, times, progress, keep_coarse=reason == steady.FROM_FILE)
+        error = run.worst
+        if run.failure or error is None or run.coarse is None or reason is not None or not left:
+            break
+        if max(error.flow, error.head) <= tolerance or len(mesh.points) > 0.7 * room:
+            break
+        nothing = np.zeros((len(mesh.points), 0))
+        with meshing.running():
+            mesh = next_mesh(run.coarse, corners, error, 0 * error.bend, tolerance, room, nothing)[
+                0
+            ]
+        # What the mesh's own indicators cannot explain is taken to come from the steps.
+        unexplained = max(
+            error.flow - 1.5 * float(error.power.sum()), error.drift - float(error.bend.max())
+        )
+        accuracy /= float(np.clip(2 * unexplained / tolerance, 1.0, 3.0))
+    limited = steady.AT_LIMIT if left else steady.AT_CORNER
+    return _solved(run, times, reason or limited)
+
+
+def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:
+    """Return the coarser mesh of the first pass and, if it may not be refined, what to do instead."""
+    size, given = domain.state.case.mesh.size, domain.file_mesh()
+    if given is not None:
+        return given, steady.FROM_FILE
+    if size is None:
+        return steady.resolving_fields(domain, domain.first_mesh(), None)[0], None
+    mesh, halvings = domain.uniform_mesh(size)
+    for _ in range(halvings - 1):
+        mesh = halved(mesh, domain.soils.metric)
+    return mesh, steady.FIXED_SIZE
+
+
+def _march(
+    domain: Domain, earlier: Earlier, mesh: TriangleMesh, corners: Corners, accuracy: float,
+    least_steps: int,
+) -> March:  # fmt: skip
+    equations = equations_on(domain, mesh, corners)
+    head = initial_heads(earlier.water, mesh, equations.curved[: len(mesh.points)])
+    if earlier.domain is not None:  # start in equilibrium on this very mesh
+        head = solve_steady(equations_on(earlier.domain, mesh, corners), head).soil_head
+    load = load_change(domain, earlier.water, mesh)
+    return March(equations, whole_guess(equations, head), load, accuracy, least_steps)
+
+
+def _run(
+    coarse: March, fine: March, times: list[float], progress: Callable[[float], None], *,
+    keep_coarse: bool,
+) -> _Pass:  # fmt: skip
+    run, peak = _Pass(coarse if keep_coarse else fine), 0.0
+    run.march.trail = Trail(run.march.equations)
+    tolerance = fine.state.case.mesh.tolerance
+    try:
+        for time, rough, level in zip(times, coarse.run(times), fine.run(times), strict=True):
+            peak = max(peak, level.flows.scale)
+            error = estimate(rough, level, tolerance, _FAINT * peak, fine.span)
+            run.worst = error if run.worst is None else run.worst.worse(error)
+            run.coarse = rough
+            run.levels.append(rough if keep_coarse else level)
+            run.errors.append(
+                (2.5 * error.flow, 3 * error.head) if keep_coarse else (error.flow, error.head)
+            )
+            for warning in shortfalls(run.levels[-1]):
+                run.warnings.setdefault(warning.partition(":")[0], f"{warning} (time {time:g})")
+            progress(time / times[-1])
+    except SolverError as error:
+        if not run.levels:
+            raise
+        run.failure = str(error)
+    return run
+
+
+def _solved(run: _Pass, times: list[float], reason: str) -> Solved:
+    march, last = run.march, run.levels[-1]
+    history = tuple(
+        (time, result_of(level, *errors, march.most_iterations))
+        for time, level, errors in zip(times, run.levels, run.errors, strict=False)
+    )
+    others = [w for w in cautions(last) if w.partition(":")[0] not in run.warnings]
+    missed = missed_tolerance(last, *np.max(run.errors, axis=0), reason)
+    trail = zip(march.trail.times, march.trail.heads, strict=True) if march.trail else ()
+    between = tuple((t, field_of(last.network, head)) for t, head in trail if t not in times)
+    warnings = (*run.warnings.values(), *others, *missed)
+    return Solved(history[-1][1], warnings, None, history, between, run.failure)
