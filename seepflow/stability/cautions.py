@@ -1,0 +1,139 @@
+"""Reasons to look twice at a result. Each warning starts with the key that it concerns."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from seepflow.arrays import Floats
+from seepflow.geometry import Section
+from seepflow.model import Stability
+from seepflow.stability import kernel as k
+from seepflow.stability.equilibrium import LEAST_LAMBDA
+from seepflow.stability.evidence import m_alpha
+from seepflow.stability.mass import Solution
+from seepflow.stability.shapes import Bounds
+from seepflow.stability.slope import Slope
+
+SMALL_M_ALPHA = 0.2
+_PRESSING = 0.005  # an end this close to a limit, over the surface's span, presses against it
+
+
+def _among(x: Floats) -> str:
+    if len(x) == 1:
+        return f"1 slice, at x = {x[0]:.5g}"
+    return f"{len(x)} slices, between x = {x.min():.5g} and {x.max():.5g}"
+
+
+def of_solution(
+    method: str, solution: Solution, table: dict[str, Floats], heights: Floats
+) -> Iterator[str]:
+    """Warn of tension, a small m-alpha, a stray line of thrust and a doubtful root."""
+    where, x, thrust = f"stability ({method})", table["x"], table["side_normal"][:-1]
+    if solution.factor == 0:
+        yield (
+            f"{where}: the surface has no strength to mobilise, so the factor of safety is 0. "
+            "Look for pore pressure above the overburden, or a soil with no strength."
+        )
+        return
+    normal = table["effective_normal_force"] / table["base_length"]
+    pulled = normal < -1e-4 * np.abs(normal).max()
+    if pulled.any():
+        yield (
+            f"{where}: tension on the base: the effective normal force is negative in "
+            f"{_among(x[pulled])}. It is kept in the result; near the crest, a "
+            "stability.tension_crack removes it."
+        )
+    stretched = thrust < -max(0.05 * np.abs(thrust).max(initial=0), 1e-6 * table["weight"].sum())
+    if stretched.any() and method != "bishop":
+        yield (
+            f"{where}: tension between slices: the side force is negative in "
+            f"{_among(x[:-1][stretched])}. Soil cannot pull; consider a stability.tension_crack."
+        )
+    # Where φ = 0, Bishop's factor does not depend on m-alpha.
+    small = (table["m_alpha"] < SMALL_M_ALPHA) & (
+        (method != "bishop") | (table["friction_angle"] > 0)
+    )
+    if small.any() and method != "ordinary":
+        yield (
+            f"{where}: m-alpha is under {SMALL_M_ALPHA} in {_among(x[small])}, and as low as "
+            f"{table['m_alpha'].min():.2f}, so the normal forces there are unreliable. Flatten "
+            "that end of the surface, or compare with another method."
+        )
+    if len(heights):
+        s = solution.slices.T
+        depth = (s[k.Y_GROUND] - s[k.GROUND_FALL] * s[k.WIDTH] / 2 - s[k.Y_FRONT])[:-1]
+        stray = (np.abs(heights - depth / 2) > 0.55 * depth) & (thrust > 0.2 * np.abs(thrust).max())
+        if stray.any():
+            yield (
+                f"{where}: the line of thrust lies outside the sliding mass in "
+                f"{_among(x[:-1][stray])}. Try a tension crack or another interslice function."
+            )
+    if solution.rules.method >= k.SPENCER:
+        yield from _of_roots(where, solution)
+
+
+def _of_roots(where: str, solution: Solution) -> Iterator[str]:
+    if not solution.balanced:
+        yield (
+            f"{where}: no side forces balance the moments on this plane. The factor is that of "
+            "force equilibrium, which on a plane does not depend on them."
+        )
+    elif solution.lam < LEAST_LAMBDA:
+        yield (
+            f"{where}: the only root has λ = {solution.lam:.2f}, so its side shear acts the wrong "
+            "way and it may be spurious. Add a tension crack, or compare with another method."
+        )
+    for value, lam, _ in solution.roots.tolist():
+        differs = abs(value - solution.factor) > 0.005 * solution.factor
+        if differs and m_alpha(solution.slices, 1 / value, lam).min() >= SMALL_M_ALPHA:
+            yield (
+                f"{where}: the equations have a second root, F = {value:.3f} at λ = {lam:.2f}. "
+                f"That at λ = {solution.lam:.2f} is reported; compare their side forces."
+            )
+            return
+
+
+def of_section(method: str, section: Section, surface: Floats) -> Iterator[str]:
+    """Warn of each wall that the surface crosses."""
+    for name, lines in section.walls.items():
+        wall = shapely.multilinestrings([shapely.linestrings(line) for line in lines])
+        if lines and shapely.dwithin(wall, shapely.linestrings(surface), 10 * section.tolerance):
+            yield (
+                f"walls.{name}: the {method} surface crosses this wall, which adds no strength "
+                "here. The factor is that of the soil alone."
+            )
+
+
+def of_limits(
+    method: str, slope: Slope, options: Stability, bounds: Bounds, solution: Solution
+) -> Iterator[str]:
+    """Warn where a critical surface presses against a limit of the search or the model's edge."""
+    base, ground = solution.mass.base, slope.ground
+    near, subject = _PRESSING * abs(base[-1, 0] - base[0, 0]), f"the critical {method} surface"
+    for key, x in (("entry", base[0, 0]), ("exit", base[-1, 0])):
+        limits = getattr(options, key)
+        if np.abs(ground.x[[0, -1]] - x).min() <= near:
+            yield (
+                f"stability: {subject} ends at the model's edge, x = {x:.5g}, so a lower factor "
+                "may lie beyond it. Make the model wider."
+            )
+        elif limits and limits[0] < limits[1] and np.abs(np.array(limits) - x).min() <= near:
+            yield (
+                f"stability.{key}: {subject} presses against this limit, at x = {x:.5g}, so a "
+                "lower factor may lie beyond it. Widen the range."
+            )
+    if solution.thickness <= 1.02 * bounds.min_depth:
+        yield (
+            f"stability.min_depth: {subject} presses against this limit: it is a skin slide, only "
+            f"{solution.thickness:.3g} thick. Raise min_depth to see the deeper surfaces."
+        )
+    edges = solution.mass.edges
+    strip, band = edges[:, k.STRIP :].T.astype(np.int64)
+    floor = ground.bands[band, 0] + ground.bands[band, 1] * (edges[:, k.X_FRONT] - ground.x[strip])
+    touches = (ground.kinds[band, 2] == 0) & (edges[:, k.Y_FRONT] - floor <= 0.2 * near)
+    if options.tangent is None and touches[1:-1].any():
+        yield (
+            f"stability: {subject} touches the model's base, which is an edge it cannot cross. "
+            "Unless firm ground lies there, make the model deeper."
+        )

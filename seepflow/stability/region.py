@@ -1,0 +1,156 @@
+"""Where a search may look: the ground, the limits, and the interfaces that a surface may follow."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from seepflow.arrays import Floats
+from seepflow.errors import InputError
+from seepflow.geometry import Section
+from seepflow.geometry.lines import rings
+from seepflow.model import Stability
+from seepflow.stability.given import DIRECTIONS
+from seepflow.stability.shapes import Bounds
+from seepflow.stability.slope import Slope
+from seepflow.stability.strength import Strengths
+from seepflow.water.overburden import place
+
+DEFAULT_MIN_DEPTH = 0.01  # of the ground's relief
+_MOST_FLOORS = 10
+_PROBES = 9  # places along an interface at which the strengths on its two sides are compared
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Distances are along the ground, from its left end.
+
+    `features` is (n, 4): the start and end of a stretch that may drive a slide, the way the slide
+    would move and its share of the trials. `stations` are the corners of the ground, the ends of
+    loads and the outcrops of interfaces, where critical surfaces often end.
+    """
+
+    bounds: Bounds
+    height: float
+    features: Floats
+    stations: Floats
+
+    @property
+    def floors(self) -> list[Floats]:
+        return np.split(self.bounds.floors, self.bounds.floor_start[1:-1], axis=1)
+
+    def distance_at(self, x: Floats) -> Floats:
+        return np.interp(x, self.bounds.track[1], self.bounds.track[0])
+
+    def point_at(self, distance: Floats) -> tuple[Floats, Floats]:
+        along, x, y = self.bounds.track
+        return np.interp(distance, along, x), np.interp(distance, along, y)
+
+
+def region_of(slope: Slope, options: Stability, strengths: Strengths) -> Region:
+    section = slope.waters[0].section
+    ground = section.ground
+    track = np.vstack([np.r_[0, np.cumsum(np.hypot(*np.diff(ground, axis=0).T))], ground.T])
+    floors = _floors(slope, strengths, math.ceil(_MOST_FLOORS * math.sqrt(options.effort)))
+    if options.tangent is not None and options.tangent > ground[:, 1].max():
+        raise InputError(
+            f"stability.tangent: {options.tangent:g} is above all the ground, so no circle that "
+            f"touches it cuts the soil. Lower it below {ground[:, 1].max():g}."
+        )
+    least = DEFAULT_MIN_DEPTH * slope.height if options.min_depth is None else options.min_depth
+    bounds = Bounds(
+        track=np.ascontiguousarray(track),
+        ends=np.array([_limits(section, track, key, options) for key in ("entry", "exit")]),
+        floors=np.ascontiguousarray(np.concatenate([np.empty((0, 2)), *floors]).T),
+        floor_start=np.cumsum([0, *map(len, floors)]).astype(np.int64),
+        tangent=math.nan if options.tangent is None else float(options.tangent),
+        min_depth=max(float(least), 100 * section.tolerance),
+        crack_depth=float(options.tension_crack.depth) if options.tension_crack else 0.0,
+    )
+    line = shapely.linestrings(ground)
+    corners = shapely.get_coordinates(shapely.simplify(line, 0.005 * slope.height))
+    along = np.asarray(shapely.line_locate_point(line, shapely.points(corners)))
+    tips = shapely.points(np.concatenate([np.empty((0, 2)), *(f[[0, -1]] for f in floors)]))
+    tips = np.asarray(tips)[shapely.dwithin(line, tips, 10 * section.tolerance)]
+    outcrops = np.asarray(shapely.line_locate_point(line, tips))
+    features = _features(slope, track, corners, along, outcrops)
+    features = features[np.isin(features[:, 2], DIRECTIONS[options.direction])]
+    loads = [np.interp(load.x.ravel(), track[1], track[0]) for load in slope.waters[0].loads]
+    stations = np.unique(np.concatenate([along, outcrops, *loads]))
+    return Region(bounds, slope.height, features, stations)
+
+
+def _limits(section: Section, track: Floats, key: str, options: Stability) -> list[float]:
+    """Return the least and greatest distance, and then x, at which an end may lie."""
+    along, x, _ = track
+    low, high = getattr(options, key) or (x[0], x[-1])
+    if high < x[0] or low > x[-1]:
+        raise InputError(
+            f"stability.{key}: x from {low:g} to {high:g} is off the ground. Give a range between "
+            f"{x[0]:g} and {x[-1]:g}."
+        )
+    slack = 10 * section.tolerance  # which also takes in a vertical face at either limit
+    reach = np.interp([low - 1e-3 * slack, high + 1e-3 * slack], x, along)
+    return [*reach, low - slack, high + slack]
+
+
+def _features(
+    slope: Slope, track: Floats, corners: Floats, along: Floats, outcrops: Floats
+) -> Floats:
+    height, rise = slope.height, np.diff(corners[:, 1])
+    steepness = np.abs(rise) / np.maximum(np.diff(along), 1e-300)
+    weight = np.sqrt(np.abs(rise) / height) * (0.5 + steepness)
+    downhill = np.where(rise > 0, -1.0, 1.0)
+    rows = [np.column_stack([along[:-1], along[1:], downhill, weight])]
+    face = np.clip(np.searchsorted(along, outcrops) - 1, 0, len(rise) - 1)
+    near = 0.05 * height
+    rows.append(
+        np.column_stack([outcrops - near, outcrops + near, downhill[face], weight[face] / 4])
+    )
+    # Loads, and on any ground water and earthquakes, can drive a slide either way.
+    either = [(0.0, along[-1], 0.02)]
+    for load in slope.waters[0].loads:
+        if len(load.x):
+            first, last = np.interp([load.x.min(), load.x.max()], track[1], track[0])
+            spill = 0.1 * min(last - first, height)
+            either += [(at - spill, at + spill, 0.15) for at in (first, last)]
+            either.append((first, last, 0.1))
+    rows.append(np.array([(a, b, way, share) for a, b, share in either for way in (1.0, -1.0)]))
+    return np.concatenate(rows)
+
+
+def _floors(slope: Slope, strengths: Strengths, most: int) -> list[Floats]:
+    """Return the undersides of the zones that lie on something stronger, the sharpest first."""
+    if "undersides" not in slope.kept:
+        slope.kept["undersides"] = _undersides(slope)
+    lines, sides, on_soil = slope.kept["undersides"]
+    if not lines:
+        return []
+    _, _, u, c, tan = sides.conditions(strengths)[-1].T
+    stress = np.maximum(sides.stresses[-1].effective, 0.0)
+    a, b = strengths.laws[sides.spots.material, :2].T
+    above, below = (c + stress * tan + a * stress**b).reshape(2, len(lines), _PROBES)
+    contrast = np.where(on_soil, below / np.maximum(above, 1e-300), np.inf).max(axis=1)
+    order = np.argsort(-contrast, kind="stable")
+    return [lines[i] for i in order[contrast[order] > 1.001][:most]]
+
+
+def _undersides(slope: Slope) -> tuple[list[Floats], object, object]:
+    """Return each zone's undersides, sites just above and below them, and which are on soil."""
+    section = slope.waters[0].section
+    rock = np.array([m.impenetrable for m in slope.waters[0].state.case.materials.values()])
+    lines = []
+    for ring in (ring for z in section.zones if not rock[z.index] for ring in rings(z.polygon)):
+        first = int(ring[:-1, 0].argmin())
+        ring = np.concatenate([ring[first:-1], ring[: first + 1]])
+        under = np.r_[False, np.diff(ring[:, 0]) > section.tolerance, False]  # soil on the left
+        lines += [ring[a : b + 1] for a, b in np.flatnonzero(np.diff(under)).reshape(-1, 2)]
+    if not lines:
+        return [], None, None
+    x = np.array([np.linspace(line[0, 0], line[-1, 0], _PROBES + 2)[1:-1] for line in lines])
+    y = np.array([np.interp(row, *line.T) for row, line in zip(x, lines, strict=True)]).ravel()
+    shift = 4 * section.tolerance
+    spots = place(section, np.tile(x.ravel(), 2), np.r_[y + shift, y - shift])
+    on_soil = (spots.inside & ~rock[spots.material])[len(y) :].reshape(x.shape)
+    return lines, slope.site_at(spots), on_soil

@@ -1,0 +1,244 @@
+"""Kernels that cut a surface into slices and load them. Every method uses these slices."""
+
+import math
+
+from seepflow.arrays import Floats
+from seepflow.stability import kernel as k
+from seepflow.stability.kernel import Ground, Lattice, Rules, inner, kernel
+from seepflow.water.overburden import ON_INTERFACE
+
+#: How a cut ends: all in soil; partly in the air; through the base, a side or a cavity; against
+#: the side of something impenetrable.
+WHOLE, AIRED, LEAVES, BLOCKED = range(4)
+_AIR, _VOID, _ROCK_FACE = -1, -2, -3
+
+
+@inner
+def last_at_or_before(values: Floats, low: int, high: int, value: float) -> int:
+    """Return the last index from `low` to `high` whose sorted value is at most `value`."""
+    while low < high:
+        middle = (low + high + 1) >> 1
+        if values[middle] <= value:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@inner
+def _enter(ground: Ground, strip: int, x: float, y: float, aim: float, free: bool) -> int:
+    """Return the band in which a base at (x, y) goes on, where its line is at `aim`.
+
+    An impenetrable band means that the base runs along its top. If `free`, no slice is cut yet.
+    """
+    bands, kinds, sliver = ground.bands, ground.kinds, k.SLIVER * ground.size
+    dx, riding = x - ground.x[strip], y > aim + sliver
+    probe = y - sliver if riding else y + ON_INTERFACE * ground.size
+    first, last = ground.start[strip], ground.start[strip + 1] - 1
+    if last < first or probe >= bands[last, 2] + bands[last, 3] * dx:
+        return _AIR
+    band = last
+    while probe < bands[band, 0] + bands[band, 1] * dx:
+        if not kinds[band, 2]:
+            return _VOID
+        band -= 1
+    if not kinds[band, 1]:
+        return _ROCK_FACE if riding else band
+    while band < last and kinds[band + 1, 1] and kinds[band + 1, 2]:
+        band += 1
+    return band if free or bands[band, 2] + bands[band, 3] * dx < y + sliver else _ROCK_FACE
+
+
+@inner
+def _crossing(x: float, end: float, gap: float, gap_at_end: float) -> float:
+    return x + (end - x) * gap / (gap - gap_at_end) if gap * gap_at_end < 0.0 else x
+
+
+@kernel
+def cut(
+    ground: Ground, path: Floats, points: int, begin: float, direction: float, slices: Floats
+) -> tuple[int, int, float]:
+    """Slice the first body of soil over `path` (left to right) after x = `begin`.
+
+    A slice ends at each point of the path, each strip's side and each change of material. Where
+    the path enters an impenetrable band, the base follows that band's top. Returns the number of
+    slices, how the cut ended, and the x at which it did.
+    """
+    xs, start, bands, kinds = ground.x, ground.start, ground.bands, ground.kinds
+    sliver, lift = k.SLIVER * ground.size, ON_INTERFACE * ground.size
+    x, j, n, fate = max(begin, path[0, 0], xs[0]), 0, 0, WHOLE
+    while j < points - 2 and path[j + 1, 0] <= x:
+        j += 1
+    strip = last_at_or_before(xs, 0, len(xs) - 2, x)
+    slope = (path[j + 1, 1] - path[j, 1]) / (path[j + 1, 0] - path[j, 0])
+    y = path[j, 1] + slope * (x - path[j, 0])
+    band = _enter(ground, strip, x, y, y, n == 0)
+    if band >= 0 and kinds[band, 1]:
+        y = bands[band, 2] + bands[band, 3] * (x - xs[strip])
+    x_back, y_back = x, y
+    for _ in range(4 * len(slices)):
+        if band < _AIR or n == len(slices):
+            return n, BLOCKED if band == _ROCK_FACE else LEAVES, x
+        end, last = min(path[j + 1, 0], xs[strip + 1]), start[strip + 1] - 1
+        here = path[j, 1] + slope * (x - path[j, 0]) + lift
+        there = path[j, 1] + slope * (end - path[j, 0]) + lift
+        near, far = x - xs[strip], end - xs[strip]
+        reach, after, own = end, band, band
+        if band == _AIR:
+            if last >= start[strip] and there < bands[last, 2] + bands[last, 3] * far:
+                top, rise = bands[last, 2], bands[last, 3]
+                reach = _crossing(x, end, here - top - rise * near, there - top - rise * far)
+                after = last
+        elif there >= bands[band, 2] + bands[band, 3] * far:
+            top, rise = bands[band, 2], bands[band, 3]
+            reach = _crossing(x, end, here - top - rise * near, there - top - rise * far)
+            after = _AIR if band == last else band + 1 if kinds[band + 1, 2] else _VOID
+        elif there < bands[band, 0] + bands[band, 1] * far and not kinds[band, 1]:
+            low, rise = bands[band, 0], bands[band, 1]
+            reach = _crossing(x, end, here - low - rise * near, there - low - rise * far)
+            after = band - 1 if kinds[band, 2] else _VOID
+        y_reach = path[j, 1] + slope * (reach - path[j, 0])
+        if band >= 0 and kinds[band, 1]:
+            y_reach = bands[band, 2] + bands[band, 3] * (reach - xs[strip])
+            own = band + 1 if band < last and kinds[band + 1, 2] else _VOID
+
+        if reach - x + abs(y_reach - y) < sliver:
+            if n:
+                x_back = slices[n - 1, k.X_FRONT] = reach
+                y_back = slices[n - 1, k.Y_FRONT] = y_reach
+        elif own >= 0:
+            slices[n, k.X_BACK], slices[n, k.Y_BACK] = x_back, y_back
+            slices[n, k.X_FRONT], slices[n, k.Y_FRONT] = reach, y_reach
+            slices[n, k.STRIP], slices[n, k.BAND] = strip, own
+            x_back, y_back, n = reach, y_reach, n + 1
+        else:
+            fate = AIRED if band == _AIR else fate
+            if n:
+                break
+            x_back, y_back = reach, y_reach
+        x, y = reach, y_reach
+        if after != band:
+            band = after
+            continue
+        if x >= path[j + 1, 0]:
+            j += 1
+            if j == points - 1:
+                break
+            slope = (path[j + 1, 1] - path[j, 1]) / (path[j + 1, 0] - path[j, 0])
+        if x >= xs[strip + 1]:
+            strip += 1
+            if strip == len(xs) - 1:
+                break
+            band = _enter(ground, strip, x, y, there - lift, n == 0)
+            if n == 0 and band >= 0 and kinds[band, 1]:
+                y = y_back = bands[band, 2] + bands[band, 3] * (x - xs[strip])
+    else:
+        return n, LEAVES, x
+    if direction < 0.0:
+        _turn_round(slices, n)
+    return n, fate, x
+
+
+@inner
+def _turn_round(slices: Floats, n: int) -> None:
+    for i in range((n + 1) // 2):
+        j = n - 1 - i
+        for column in range(6):
+            other = column ^ 2 if column < 4 else column  # back and front change places
+            if i < j or column < other:
+                slices[i, column], slices[j, other] = slices[j, other], slices[i, column]
+
+
+@inner
+def sample(ground: Ground, lattice: Lattice, when: int, slices: Floats, n: int) -> None:
+    """Fill STRESS to TAN_PHI from the lattice. Its rows close up towards the top of a band."""
+    xs, bands, grids, nodes = ground.x, ground.bands, lattice.grids, lattice.nodes[when]
+    for i in range(n):
+        strip, band = int(slices[i, k.STRIP]), int(slices[i, k.BAND])
+        dx = 0.5 * (slices[i, k.X_BACK] + slices[i, k.X_FRONT]) - xs[strip]
+        y = 0.5 * (slices[i, k.Y_BACK] + slices[i, k.Y_FRONT])
+        top = bands[band, 2] + bands[band, 3] * dx
+        thickness = max(top - bands[band, 0] - bands[band, 1] * dx, 1e-300)
+        across, down = grids[band, 1], grids[band, 2]
+        s = max(dx / (xs[strip + 1] - xs[strip]), 0.0) * across
+        t = min(max((top - y) / thickness, 0.0), 1.0) * (down * down)
+        column, row = min(int(s), across - 1), min(int(math.sqrt(t)), down - 1)
+        s, t = s - column, (t - row * row) / (2 * row + 1)
+        left = grids[band, 0] + column * (down + 1) + row
+        right = left + down + 1
+        for value in range(5):
+            a = nodes[left, value] + t * (nodes[left + 1, value] - nodes[left, value])
+            b = nodes[right, value] + t * (nodes[right + 1, value] - nodes[right, value])
+            slices[i, k.STRESS + value] = a + s * (b - a)
+
+
+@inner
+def _push(
+    slices: Floats, i: int, foot: float, top: float, level: float, load: float, weight: float
+) -> None:
+    """Load slice i on a vertical face: forward, or backward if `load` and `weight` are negative."""
+    base = 0.5 * (slices[i, k.Y_BACK] + slices[i, k.Y_FRONT])
+    level = max(level, foot)
+    deep, shallow = level - foot, max(level - top, 0.0)
+    water, even = 0.5 * weight * (deep * deep - shallow * shallow), load * (top - foot)
+    about_level = weight * (deep * deep * deep - shallow * shallow * shallow) / 3.0
+    force = water + even
+    slices[i, k.HORIZONTAL] += force
+    slices[i, k.MOMENT] += water * (level - base) - about_level + even * (0.5 * (top + foot) - base)
+    slices[i, k.DRIVE] += force * slices[i, k.COS]
+    slices[i, k.PRESS] -= force * slices[i, k.SIN]
+
+
+@kernel
+def load(
+    ground: Ground, rules: Rules, when: int, direction: float, slices: Floats, n: int
+) -> float:
+    """Fill WIDTH to PRESS, and return the greatest vertical thickness of the mass.
+
+    Weight and surface pressure act at the middle of a slice, and the seismic force at the weight's
+    centroid. Water and loads also push on vertical steps, and water in a crack at the upper end.
+    """
+    xs, tops, faces = ground.x, ground.tops[when], ground.faces[when]
+    sliver, behind, thickness = k.SLIVER * ground.size, slices[0, k.Y_BACK], 0.0
+    side, sense = (0, 1) if direction > 0.0 else (1, 0)
+    for i in range(n):
+        x_back, y_back = slices[i, k.X_BACK], slices[i, k.Y_BACK]
+        width, drop = abs(slices[i, k.X_FRONT] - x_back), y_back - slices[i, k.Y_FRONT]
+        length, strip = math.sqrt(width * width + drop * drop), int(slices[i, k.STRIP])
+        sin, cos = drop / length, width / length
+        dx = x_back + 0.5 * direction * width - xs[strip]
+        y_ground, fall = tops[strip, 0] + tops[strip, 1] * dx, -direction * tops[strip, 1]
+        standing = tops[strip, 2] + tops[strip, 3] * dx
+        vertical = (standing + tops[strip, 4] + tops[strip, 5] * dx) * width
+        weight = slices[i, k.STRESS] * width
+        horizontal, quake = -vertical * fall, rules.seismic * weight
+        height = y_ground - y_back + 0.5 * drop
+        slices[i, k.WIDTH], slices[i, k.LENGTH] = width, length
+        slices[i, k.SIN], slices[i, k.COS] = sin, cos
+        slices[i, k.Y_GROUND], slices[i, k.GROUND_FALL] = y_ground, fall
+        slices[i, k.VERTICAL], slices[i, k.HORIZONTAL] = vertical, horizontal
+        slices[i, k.MOMENT] = horizontal * height + quake * slices[i, k.CENTROID]
+        slices[i, k.DRIVE] = (weight + vertical) * sin + (horizontal + quake) * cos
+        slices[i, k.PRESS] = (weight + vertical) * cos - (horizontal + quake) * sin
+
+        top, edge = y_ground + 0.5 * fall * width, strip + side
+        if abs(top - behind) > 10.0 * sliver:
+            step = abs(x_back - xs[edge]) <= sliver and faces[edge, 0] <= min(top, behind) + sliver
+            level, extra = faces[edge, 1], faces[edge, 2]
+            if step and top > behind:
+                _push(slices, i, behind, top, level, extra, rules.gamma_w)
+            elif step and i > 0:
+                _push(slices, i - 1, top, behind, level, -extra, -rules.gamma_w)
+            elif i == 0 and top > behind:
+                level = behind + rules.crack_water * (top - behind)
+                if standing > 0.0:  # water over a crack fills it
+                    level = (
+                        top + (standing - 0.5 * direction * width * tops[strip, 3]) / rules.gamma_w
+                    )
+                _push(slices, i, behind, top, level, 0.0, rules.gamma_w)
+        behind = top - fall * width
+        thickness = max(thickness, top - y_back, behind - y_back + drop)
+    foot, edge = slices[n - 1, k.Y_FRONT], int(slices[n - 1, k.STRIP]) + sense
+    if behind > foot + sliver and abs(slices[n - 1, k.X_FRONT] - xs[edge]) <= sliver:
+        _push(slices, n - 1, foot, behind, faces[edge, 1], -faces[edge, 2], -rules.gamma_w)
+    return thickness

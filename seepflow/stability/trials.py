@@ -1,0 +1,187 @@
+"""The shapes with which a search starts, and how the promising ones are chosen and refined."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from seepflow.arrays import Floats, Ints
+from seepflow.stability.descent import FACTOR, POINTS
+from seepflow.stability.region import Region
+from seepflow.stability.shapes import CRACKED, DIRECTION, FLOOR, FREE
+
+BLOCK_CORNERS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Rows of the arrays of `descend`: each a shape, its family, covariance and outcome."""
+
+    families: Ints
+    shapes: Floats
+    covariances: Floats
+    outcomes: Floats
+
+    @staticmethod
+    def of(families: Ints, shapes: Floats, steps: Floats | None = None) -> "Batch":
+        """Return untried shapes. `steps` is the spread in each number with which to go on."""
+        d = 0 if steps is None else shapes.shape[1]
+        covariances = np.zeros((len(shapes), d, d))
+        if steps is not None:
+            covariances[:, np.arange(d), np.arange(d)] = steps**2
+        outcomes = np.zeros((len(shapes), POINTS + 1))
+        return Batch(np.array(families, dtype=np.int64), np.array(shapes), covariances, outcomes)
+
+    @property
+    def factors(self) -> Floats:
+        return self.outcomes[:, FACTOR]
+
+    @property
+    def spans(self) -> Floats:
+        return np.abs(self.shapes[:, 1] - self.shapes[:, 0])
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def __getitem__(self, rows: Ints | slice) -> "Batch":
+        return Batch(
+            self.families[rows], self.shapes[rows], self.covariances[rows], self.outcomes[rows]
+        )
+
+    def __add__(self, other: "Batch") -> "Batch":
+        return Batch(
+            np.concatenate([self.families, other.families]),
+            np.concatenate([self.shapes, other.shapes]),
+            np.concatenate([self.covariances, other.covariances]),
+            np.concatenate([self.outcomes, other.outcomes]),
+        )
+
+
+@lru_cache(maxsize=4)
+def _even(count: int) -> Floats:
+    """Return (9, count) points spread evenly over a unit cube, by additive recurrence."""
+    steps = np.sqrt([2.0, 3.0, 5.0, 7.0, 11.0, 13.0, 17.0, 19.0, 23.0])
+    return np.asarray((0.5 + np.outer(steps, np.arange(count))) % 1.0)
+
+
+def _families(region: Region, direction: Floats, floor: Ints, draw: Floats) -> Ints:
+    families = np.zeros((len(direction), 4), dtype=np.int64)
+    families[:, DIRECTION], families[:, FLOOR] = direction, floor
+    # A surface that is nowhere as deep as the crack is not cut by it, so both kinds are tried.
+    families[:, CRACKED] = (draw < 0.8) & (region.bounds.crack_depth > 0)
+    return families
+
+
+def _stretch(region: Region, u: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return directions and pairs of ends, around the features and at every scale."""
+    features, length = region.features, region.bounds.track[0, -1]
+    weights = np.cumsum(features[:, 3])
+    first, last, direction, _ = features[np.searchsorted(weights, u[0] * weights[-1])].T
+    middle = first + u[1] * (last - first)
+    least = min(max(0.05 * region.height, region.bounds.min_depth), 0.1 * length)
+    span = direction * least * (1.2 * length / least) ** (u[2] ** 0.6)
+    return direction, middle - u[3] * span, middle + (1 - u[3]) * span
+
+
+def _within_limits(region: Region, upper: Floats, lower: Floats, u: Floats) -> Floats:
+    """Return the ends, with any that is past a limit moved to somewhere inside it."""
+    ends = np.clip([upper, lower], 0.0, region.bounds.track[0, -1])
+    for end, (low, high), draw in zip(ends, region.bounds.ends[:, :2], u, strict=False):
+        outside = (end < low) | (end > high)
+        end[outside] = low + (high - low) * np.clip(1.2 * draw[outside] - 0.1, 0, 1)
+    return np.asarray(ends)
+
+
+def circles(region: Region, count: int) -> Batch:
+    """Return circles: free ones, and as many again that rest on an interface or the base."""
+    u = _even(count)
+    direction, upper, lower = _stretch(region, u)
+    stations = region.stations
+    nearest = stations[np.searchsorted((stations[:-1] + stations[1:]) / 2, lower)]
+    snapped = (u[4] < 0.4) & (np.abs(nearest - lower) < 0.5 * np.abs(lower - upper))
+    ends = _within_limits(region, upper, np.where(snapped, nearest, lower), u[[1, 3]])
+    floors = len(region.bounds.floor_start) - 1 if np.isnan(region.bounds.tangent) else 0
+    resting = 1 - 1 / (1.2 + 0.5 * floors) if floors else 0.0
+    floor = np.where(u[5] < resting, u[6] * floors, FREE).astype(np.int64)
+    shapes = np.column_stack([*ends, 0.05 + 0.95 * u[6]])
+    return Batch.of(_families(region, direction, floor, u[7]), shapes)
+
+
+def blocks(region: Region, count: int) -> Batch:
+    """Return polylines that drop to an interface, run along it and rise to the ground again."""
+    u, floors = _even(count), region.floors
+    direction, *ends = _stretch(region, u)
+    back, front = (region.point_at(end)[0] for end in ends)
+    floor = (u[5] * len(floors)).astype(np.int64)
+    x, y = np.empty((2, count, BLOCK_CORNERS))
+    for i, line in enumerate(floors):
+        own = floor == i
+        reach = np.clip([back[own], front[own]], line[0, 0], line[0, -1])
+        x[own] = np.linspace(*reach, BLOCK_CORNERS, axis=1)
+        y[own] = np.interp(x[own], *line)
+    depth = np.maximum(np.interp(x, *region.bounds.track[1:]) - y, 0.0)
+    upper = region.distance_at(x[:, 0] - direction * depth[:, 0] * (0.3 + 1.5 * u[6]))
+    lower = region.distance_at(x[:, -1] + direction * depth[:, -1] * (0.8 + 2.2 * u[8]))
+    # Where the interface comes out in a steep face, x alone does not say how high the end is.
+    for line in (floor == i for i in range(len(floors))):
+        tips = floors[floor[line][0]][:, [0, -1]].T if line.any() else np.empty((0, 2))
+        for tip in tips:
+            gaps = np.hypot(*(np.array(region.point_at(region.stations)).T - tip).T)
+            if gaps.min() < 1e-4 * region.height:
+                lower[line & (x[:, -1] == tip[0])] = region.stations[gaps.argmin()]
+    corners = np.stack([x, y], axis=2).reshape(count, -1)
+    shapes = np.column_stack([*_within_limits(region, upper, lower, u[[1, 3]]), corners])
+    return Batch.of(_families(region, direction, floor, u[7]), shapes)
+
+
+def distinct(batch: Batch, count: int, apart: float, handicap: float = 1.0) -> Ints:
+    """Return the rows of up to `count` low factors, no two of them alike, the lowest first.
+
+    Shapes are alike if they are of one family and their ends are within `apart` of their span.
+    Each choice multiplies the scores of its family and size by `handicap`, so that one broad
+    hollow does not take every place.
+    """
+    rows = np.flatnonzero(batch.factors < np.inf)
+    rows = rows[np.argsort(batch.factors[rows], kind="stable")][: 50 * count]
+    score, spans = batch.factors[rows] + 1e-9, batch.spans[rows]
+    upper, lower = batch.shapes[rows, 0], batch.shapes[rows, 1]
+    family = batch.families[rows, :3] @ np.array([1, 8, 4])
+    group = 64 * family + np.floor(np.log(spans + 1e-300) / np.log(3.0)).clip(-30, 30)
+    chosen: list[int] = []
+    while len(chosen) < min(count, len(rows)) and score[best := int(score.argmin())] < np.inf:
+        chosen.append(best)
+        gap = np.maximum(np.abs(upper - upper[best]), np.abs(lower - lower[best]))
+        score[(gap <= apart * spans[best]) & (family == family[best])] = np.inf
+        score[group == group[best]] *= handicap
+    return rows[chosen]
+
+
+def restart(batch: Batch, step: float) -> Batch:
+    """Return the same shapes, to go on with steps of this share of their span."""
+    steps = np.outer(step * batch.spans, np.ones(batch.shapes.shape[1]))
+    if batch.shapes.shape[1] == 3:
+        steps[:, 2] = step
+    else:
+        steps[:, 3::2] *= 0.3
+    return Batch.of(batch.families, batch.shapes, steps)
+
+
+def with_corners(region: Region, batch: Batch, lines: list[Floats], count: int) -> Batch:
+    """Return polylines of `count` corners that follow `lines`, which run from end to end.
+
+    The flattest corners are dropped, or the longest sides halved, until there are that many.
+    """
+    shapes = np.empty((len(batch), 2 + 2 * count))
+    for shape, old, line in zip(shapes, batch.shapes, lines, strict=True):
+        points = [complex(x, y) for x, y in line.tolist()]
+        while len(points) > count + 2:
+            trios = zip(points, points[1:], points[2:], strict=False)
+            areas = [abs(((b - a).conjugate() * (c - a)).imag) for a, b, c in trios]
+            del points[1 + areas.index(min(areas))]
+        while len(points) < count + 2:
+            sides = [abs(b - a) for a, b in zip(points, points[1:], strict=False)]
+            i = sides.index(max(sides))
+            points.insert(i + 1, (points[i] + points[i + 1]) / 2)
+        shape[:2] = np.clip(old[:2], *region.bounds.ends[:, :2].T)
+        shape[2:] = np.array(points[1:-1]).view(float)
+    return Batch.of(batch.families, shapes)
