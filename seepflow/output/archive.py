@@ -34,6 +34,7 @@ from seepflow.water.field import PressureField
 
 FORMAT = 1
 _BYTES_A_NODE = 2_000  # ten stages' worth, so the limit on nodes bounds what a file may unpack to
+_WORKING = {"StageResult": ("water", "solved")}  # kept for studies only
 _RESULTS = (Analysis, StageResult, Moment, Least, CheckResult, Term, Section, Zone, Reading)
 _FIELDS = (SeepageResult, PressureField, SlopeResult, SlipSurface, Trials)
 _PARTS = [c for c in vars(model).values() if isinstance(c, type) and issubclass(c, BaseModel)]
@@ -81,12 +82,13 @@ class _Writer:
         if isinstance(value, dict):
             return ["dict", {key: self.add(each) for key, each in value.items()}]
         kind = next(c for c in type(value).__mro__ if _CLASSES.get(c.__name__) is c)
+        name = kind.__name__
         if dataclasses.is_dataclass(kind):
-            parts = {part.name: getattr(value, part.name) for part in dataclasses.fields(kind)}
-            parts.pop("water", None)  # a working object of the solve, not a result
+            names = [part.name for part in dataclasses.fields(kind)]
+            parts = {n: getattr(value, n) for n in names if n not in _WORKING.get(name, ())}
         else:
             parts = value.given()
-        item = [kind.__name__, {key: self.add(each) for key, each in parts.items()}]
+        item = [name, {key: self.add(each) for key, each in parts.items()}]
         if isinstance(value, model.Case) and value.mesh_path is not None:
             item.append(os.path.abspath(value.with_values({"mesh.file": "x"}).mesh_path or ""))
         return item

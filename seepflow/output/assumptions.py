@@ -101,8 +101,8 @@ def _of_slopes(stage: StageResult) -> Iterator[str]:
         yield "The seismic force is horizontal, on the soil's weight alone, at its centroid."
     if stage.state.drawdown == "b-bar":
         yield (
-            "In a b-bar stage, stability takes u = u before + b_bar × the change in total vertical "
-            "stress. That stage's flows and pictures of seepage are those once it has drained."
+            "In a b-bar stage, a material with b_bar has u = u before + b_bar × the change in "
+            "total vertical stress. That stage's flows and velocities are those once it has drained."
         )
     if stage.state.drawdown == "three-stage":
         yield (

@@ -5,15 +5,18 @@ import math
 NONE = "–"
 
 
-def figures(value: float | None, count: int = 3) -> str:
-    """Return `value` to `count` significant figures: 0.0251, 294, 12300, 1.34e-04."""
+def figures(value: float | None, count: int = 3, *, zeros: int = 1) -> str:
+    """Return `value` to `count` significant figures: 0.0251, 294, 12300, 1.34e-04.
+
+    An exponent is used rather than more than `zeros` zeros after the point.
+    """
     if value is None or not math.isfinite(value):
         return NONE
     if value == 0:
         return "0"
     short = f"{value:.{count - 1}e}"
     exponent = int(short.partition("e")[2])
-    if -3 < exponent < 6:
+    if -2 - zeros < exponent < 6:
         return f"{float(short):.{max(0, count - 1 - exponent)}f}"
     return short
 

@@ -73,7 +73,8 @@ class Precision:
     def of_flow(self, flow: float) -> Number:
         """The error is a share of the whole flow, so a small part of that has fewer figures."""
         count = self.flow_figures if abs(flow) >= 0.1 * self.flow else 2
-        return Number(flow, digits.figures(flow if abs(flow) > 1e-9 * self.flow else 0.0, count))
+        shown = flow if abs(flow) > 1e-9 * self.flow else 0.0
+        return Number(flow, digits.figures(shown, count, zeros=0))
 
     def of_head(self, head: float) -> Number:
         return Number(head, digits.decimals(head, self.head_places))
@@ -104,6 +105,11 @@ def factor_of(result: CheckResult | SlopeResult) -> Number:
     return Number(result.factor_of_safety, text, result.passed is False)
 
 
+def value_of(check: CheckResult) -> Number:
+    """A check with no terms had nothing to measure, as uplift with no layer to lift."""
+    return rounded(check.value if check.terms else None)
+
+
 def position(point: Sequence[float], size: float) -> str:
     """Return a point to about a ten-thousandth of the model's size."""
     x, y = (digits.decimals(float(part), digits.places(size, 4)) for part in point)
@@ -116,11 +122,11 @@ def quantities(moment: StageResult | Moment, case: Case) -> Iterator[Quantity]:
     units = case.unit_names
     for name, check in moment.checks.items():
         path, unit = f"checks.{name}", unit_of(case, VALUES[check.type][0])
-        yield Quantity(f"{path}.value", _VALUE_NAMES[check.type], name, unit, rounded(check.value))
+        yield Quantity(f"{path}.value", _VALUE_NAMES[check.type], name, unit, value_of(check))
         if check.velocity is not None:
             speed = rounded(check.velocity)
             yield Quantity(f"{path}.velocity", "Exit velocity", name, units.velocity, speed)
-        if check.required_thickness is not None:
+        if check.required_thickness is not None and check.terms:
             plug = rounded(check.required_thickness)
             yield Quantity(f"{path}.required_thickness", "Plug needed", name, units.length, plug)
         if check.type != "force":

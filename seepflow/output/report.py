@@ -19,7 +19,7 @@ from seepflow.output.figures.sheets import Picture
 from seepflow.output.stage_tables import stage_tables, working_table
 from seepflow.output.summary import INCOMPLETE
 from seepflow.output.tables import printable
-from seepflow.output.verdicts import Finding, by_check, governing
+from seepflow.output.verdicts import Finding, by_check, findings, governing
 from seepflow.stability.results import SLICE_COLUMNS
 
 if TYPE_CHECKING:
@@ -110,7 +110,9 @@ def _headline(analysis: Analysis, worst: list[Finding]) -> tuple[str, str]:
     """Return the style and the words of the verdict on the whole case."""
     judged = [finding for finding in worst if finding.factor is not None]
     if failing := [finding.name for finding in judged if finding.fails]:
-        kind, words = "fails", f"Fails: {', '.join(failing)}."
+        first = next(s for s in analysis.stages if any(f.fails for f in findings(s)))
+        which = f" The first stage that fails is '{first.name}'." * (len(analysis.stages) > 1)
+        kind, words = "fails", f"Fails: {', '.join(failing)}.{which}"
     elif not judged:
         kind, words = "open", "No verdict: no factor of safety was computed."
     elif free := [finding.name for finding in judged if finding.result.required is None]:

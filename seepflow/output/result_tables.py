@@ -189,11 +189,13 @@ def terms_table(stages: list[Finding]) -> Table:
     rows = []
     for finding in stages:
         case, check = finding.stage.state.case, finding.result
+        if not isinstance(check, CheckResult) or not check.terms:
+            continue
         row: dict[str, Cell] = {"Stage": finding.stage.name}
         row[f"Time [{case.unit_names.time}]"] = when(finding.stage.time)
-        for term in check.terms if isinstance(check, CheckResult) else ():
+        for term in check.terms:
             row[with_unit(term.symbol, unit_of(case, term.unit))] = rounded(term.value)
         if finding.kind != "force":
             row |= {"F": factor_of(check), "Verdict": _verdict(finding)}
         rows.append(row)
-    return Table.of("In every stage", rows, last=("F", "Verdict"))
+    return Table.of("In every stage where it applies", rows, last=("F", "Verdict"))

@@ -14,6 +14,7 @@ from seepflow.output.quantities import (
     position,
     rounded,
     unit_of,
+    value_of,
 )
 from seepflow.output.result_tables import given
 from seepflow.output.tables import Cell, Number, Table
@@ -41,14 +42,14 @@ def _flows(stage: StageResult, seepage: SeepageResult) -> Table:
         kinds = ("drain", "well", "section")
         point, level = seepage.exit_points.get(name), seepage.well_heads.get(name)
         row: dict[str, Cell] = {
-            "Name": name,
+            "Flow through": name,
             "Kind": next((kind for kind in kinds if name in getattr(case, f"{kind}s")), "boundary"),
             f"Flow [{units.flow}]": shown.of_flow(flow),
             f"Exit point [{units.length}]": point and position(point, stage.section.size),
             f"Level in well [{units.length}]": None if level is None else shown.of_head(level),
         }
         rows.append(row)
-    return Table.of("Flows", rows)
+    return Table.of("", rows)
 
 
 def _probes(stage: StageResult, seepage: SeepageResult) -> Table:
@@ -65,7 +66,7 @@ def _probes(stage: StageResult, seepage: SeepageResult) -> Table:
         headings = ("∂h/∂x", "∂h/∂y", f"vx [{units.velocity}]", f"vy [{units.velocity}]")
         parts = [*_components(probe.gradient, still), *_components(probe.velocity, still)]
         rows.append(row | dict(zip(headings, parts, strict=True)))
-    return Table.of("Probes", rows)
+    return Table.of("", rows)
 
 
 def _components(vector: tuple[float, float], still: bool) -> list[Number]:
@@ -78,19 +79,21 @@ def _checks(stage: StageResult) -> Table:
     case, rows = stage.state.case, []
     units = case.unit_names
     for name, check in stage.checks.items():
-        value = f"{digits.figures(check.value)} {unit_of(case, VALUES[check.type][0])}".strip()
+        value, unit = value_of(check), unit_of(case, VALUES[check.type][0])
         row: dict[str, Cell] = {
             "Check": name,
-            "Value": Number(check.value, value),
+            "Value": value._replace(text=f"{value.text} {unit}".strip()) if check.terms else None,
             f"At [{units.length}]": position(check.at, stage.section.size),
             f"Exit velocity [{units.velocity}]": _if_any(check.velocity),
-            f"Plug needed [{units.length}]": _if_any(check.required_thickness),
+            f"Plug needed [{units.length}]": _if_any(check.required_thickness)
+            if check.terms
+            else None,
             "F": factor_of(check),
             "Required": given(check.required),
             "Verdict": _VERDICTS[check.passed],
         }
         rows.append(row)
-    return Table.of("Checks", rows)
+    return Table.of("", rows)
 
 
 def _slopes(stage: StageResult) -> Table:
@@ -114,7 +117,7 @@ def _slopes(stage: StageResult) -> Table:
             "Unsolved": _count(slope.surfaces_unsolved) if searched else None,
         }
         rows.append(row)
-    return Table.of("Slope stability", rows)
+    return Table.of("", rows)
 
 
 def working_table(check: CheckResult, case: Case) -> Table:

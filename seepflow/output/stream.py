@@ -73,7 +73,7 @@ def stream_function(stage: StageResult, seepage: SeepageResult) -> StreamFunctio
 
     points = np.empty((len(unknown), 2))
     points[vertex] = corners.reshape(-1, 2)
-    return StreamFunction(points, vertex.reshape(-1, 3), values[unknown] - values.min())
+    return StreamFunction(points, vertex.reshape(-1, 3), values[unknown])
 
 
 def mean_conductivity(stage: StageResult) -> Floats:
@@ -120,11 +120,11 @@ def _cuts(points: Floats, sides: _Sides, is_open: Flags, slope: Floats) -> Flags
     area = np.bincount(ring[sides.start[edge]], cross(start[edge], end[edge]), count)
     outer = (area > 1e-12 * area.max())[ring]  # a hole runs clockwise, and a wall has no area
     sinks = np.flatnonzero(is_open & ~outer)
-    cut = np.zeros(len(edge), dtype=bool)
+    along_sink = is_open[sides.start] & is_open[sides.end]
+    cut: Flags = along_sink & ~outer[sides.start] & ~outer[sides.end]
     if len(sinks):
         crossing = np.abs((np.repeat(slope, 3, axis=0) * (end - start)).sum(axis=1))
-        along_sink = edge | (is_open[sides.start] & is_open[sides.end])
-        cost = np.where(along_sink, 1e-9, crossing / (crossing.max() or 1.0) + 1e-6)
+        cost = np.where(edge | along_sink, 1e-9, crossing / (crossing.max() or 1.0) + 1e-6)
         graph = sparse.csr_array((cost, (sides.start, sides.end)), shape=(count, count))
         before = csgraph.dijkstra(
             graph, False, np.flatnonzero(outer), return_predecessors=True, min_only=True
@@ -140,7 +140,7 @@ def _cuts(points: Floats, sides: _Sides, is_open: Flags, slope: Floats) -> Flags
 
 
 def _fit(corners: Floats, unknown: Ints, slope: Floats, weight: Floats) -> Floats:
-    """Minimise Σ weight × area × |∇ψ − slope|², with ψ = 0 at one node of each body of soil."""
+    """Minimise Σ weight × area × |∇ψ − slope|², with ψ from 0 upward in each body of soil."""
     opposite = corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]]
     twice_area = cross(opposite[:, 0], opposite[:, 1])
     shape = opposite[:, :, ::-1] * [-1, 1] / twice_area[:, None, None]  # ∇φ of each corner
@@ -163,4 +163,6 @@ def _fit(corners: Floats, unknown: Ints, slope: Floats, weight: Floats) -> Float
         gradient = gradient[:, free]
         factors = splu((gradient.T @ gradient).tocsc(), diag_pivot_thresh=0.0)
         values[free] = factors.solve(np.asarray(gradient.T @ (slope * scale[:, None]).ravel()))
-    return values
+    least = np.zeros(count)
+    np.minimum.at(least, body, values)
+    return np.asarray(values - least[body])

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.ticker import FormatStrFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from seepflow.analysis.results import StageResult
@@ -74,7 +72,7 @@ def _mesh(points: Floats, triangles: Ints) -> Triangulation:
 def draw_mesh(ax: Axes, scene: Scene, window: Window) -> None:
     shown = _Shown.of(scene, window)
     field = shown.seepage.field
-    draw_soil(ax, scene, alpha=0.6)
+    draw_soil(ax, scene, window, alpha=0.6)
     triangles = field.triangles[shown.cells]
     pairs = np.sort(np.stack([triangles, triangles[:, [1, 2, 0]]], axis=2).reshape(-1, 2), axis=1)
     keys = np.unique(pairs[:, 0] * len(field.points) + pairs[:, 1])
@@ -89,16 +87,13 @@ def draw_mesh(ax: Axes, scene: Scene, window: Window) -> None:
 def draw_head(ax: Axes, scene: Scene, window: Window) -> None:
     shown = _Shown.of(scene, window)
     low, high = shown.range_of(shown.head)
-    if high - low < scene.section.tolerance:
-        levels = np.array([low - 0.5, low + 0.5])
-        ticks = [digits.decimals(low, 6)]
-    else:
-        levels, ticks = _levels(low, high), None
-    colours = colormaps["viridis"](np.linspace(0.2, 1, len(levels) - 1))[::-1]
-    colours[:, :3] = 0.2 + 0.8 * colours[:, :3]  # paler, so that black lines show on it
+    still = high - low < scene.section.tolerance
+    levels = np.full(2, round(low, 6) + 0.0) if still else _levels(low, high)
+    colours = colormaps["viridis"](np.linspace(1, 0.1, len(levels) - 1))[::-1]
+    colours[:, :3] = 0.25 + 0.75 * colours[:, :3]  # paler, so that black lines show on it
     label = f"Total head [{scene.case.unit_names.length}]"
     _fill(ax, shown.mesh(shown.wet) if shown.wet.any() else None, shown.head, levels, colours)
-    _add_bar(ax, levels, colours, label, None if ticks is None else [float(ticks[0])])
+    style.add_colour_bar(ax, levels, colours, label)
     _draw_water_table(ax, scene, window, shown)
 
 
@@ -116,7 +111,7 @@ def draw_pressure(ax: Axes, scene: Scene, window: Window) -> None:
         ]
     )
     _fill(ax, shown.mesh(shown.wet) if shown.wet.any() else None, pressure, levels, colours)
-    _add_bar(ax, levels, colours, f"Pore pressure [{scene.case.unit_names.pressure}]")
+    style.add_colour_bar(ax, levels, colours, f"Pore pressure [{scene.case.unit_names.pressure}]")
     _draw_water_table(ax, scene, window, shown)
 
 
@@ -130,10 +125,12 @@ def draw_saturation(ax: Axes, scene: Scene, window: Window) -> None:
         cells = shown.cells & (field.material == material)
         values = np.ones(len(field.points))
         values[field.triangles[cells]] = shown.seepage.corner_saturation[cells]
+        # The nodes just above a sharp surface count the water under it, which is drawn below.
+        values[field.triangles[cells & shown.wet & ~field.suction]] = 0.0
         _fill(ax, shown.mesh(cells), values, levels, colours)
-    if (sharp := shown.wet & ~field.suction).any():  # full right up to a sharp surface
+    if (sharp := shown.wet & ~field.suction).any():
         _fill_side(ax, shown.mesh(sharp), field.pressure_head, colours[-1])
-    _add_bar(ax, levels, colours, "Degree of saturation [–]")
+    style.add_colour_bar(ax, levels, colours, "Degree of saturation [–]")
     _draw_water_table(ax, scene, window, shown, cover_dry=False)
 
 
@@ -141,10 +138,10 @@ def draw_flow_net(ax: Axes, scene: Scene, window: Window) -> None:
     """Equal drops of head and equal flows; in a plane section, squares in the governing soil."""
     shown = _Shown.of(scene, window)
     stage, seepage, units = shown.stage, shown.seepage, scene.case.unit_names
-    if stage.time is not None:
+    if not is_steady(stage):
         raise InputError(
-            f"stage: '{stage.name}' is transient, and while soil stores or releases water there is "
-            "no stream function and so no flow net. Draw the head and the velocity instead."
+            f"stage: '{stage.name}' is transient or undrained. While soil stores water there is "
+            "no stream function and so no flow net. Draw the head instead."
         )
     whole = _Shown.of(scene, scene.whole())
     low, high = whole.range_of(whole.head)
@@ -163,7 +160,7 @@ def draw_flow_net(ax: Axes, scene: Scene, window: Window) -> None:
         flows = np.arange(tube, stream.values.max() - 0.05 * tube, tube)
         if len(flows):
             mesh = _mesh(stream.points, stream.triangles[shown.cells])
-            ax.tricontour(mesh, stream.values, flows, colors=style.BLUE, linewidths=0.8, zorder=2.5)
+            ax.tricontour(mesh, stream.values, flows, colors=style.BLUE, linewidths=0.8, zorder=1.5)
         label = f"flow lines: {digits.figures(tube)} {units.flow} apart"
         ax.plot(
             [], [], c=style.BLUE, lw=0.8, label=label + (f", squares in {square}" if square else "")
@@ -171,6 +168,21 @@ def draw_flow_net(ax: Axes, scene: Scene, window: Window) -> None:
     else:
         ax.plot([], [], " ", label="no water flows")
     _draw_water_table(ax, scene, window, shown)
+
+
+def dry_share(seepage: SeepageResult) -> float:
+    """Return the share of the section's area that is not saturated."""
+    area = _areas(seepage)
+    return float(area[seepage.corner_saturation.min(axis=1) < 0.99].sum() / area.sum())
+
+
+def _areas(seepage: SeepageResult) -> Floats:
+    a, b, c = (seepage.field.points[nodes] for nodes in seepage.field.triangles.T)
+    return cross(b - a, c - a) / 2
+
+
+def is_steady(stage: StageResult) -> bool:
+    return stage.time is None and stage.state.drawdown != "b-bar"
 
 
 def is_flowing(scene: Scene) -> bool:
@@ -187,14 +199,13 @@ def _net(stage: StageResult, seepage: SeepageResult, fall: float) -> tuple[int, 
     most head is lost, by the power −v · ∇h that it takes.
     """
     field, flow = seepage.field, max(seepage.inflow, seepage.outflow)
-    a, b, c = (field.points[field.triangles[:, i]] for i in range(3))
-    power = -(seepage.cell_velocity * seepage.cell_gradient).sum(axis=1) * cross(b - a, c - a)
+    power = -(seepage.cell_velocity * seepage.cell_gradient).sum(axis=1) * _areas(seepage)
     index = int(np.argmax(np.bincount(field.material, power)))
     name, material = list(stage.state.case.materials.items())[index]
     shape = flow / (mean_conductivity(stage)[index] * fall)  # tubes over drops
     if stage.state.case.analysis == "plane":
-        for drops in (12, 16, 20, 24, 30, 8, 6):
-            if 3.5 <= shape * drops <= 20:
+        for drops in (12, 16, 20, 24, 30, 8, 6, 4):
+            if 3.5 <= shape * drops <= 14:
                 stretched = " if stretched to isotropy" * bool(np.ptp(material.k or 1.0))
                 return drops, flow / (shape * drops), style.plain(name, 24) + stretched
     return 12, flow / 10, ""
@@ -203,7 +214,7 @@ def _net(stage: StageResult, seepage: SeepageResult, fall: float) -> tuple[int, 
 def draw_velocity(ax: Axes, scene: Scene, window: Window) -> None:
     """Arrows have one length, and speed is their colour: it spans many powers of ten."""
     shown = _Shown.of(scene, window)
-    draw_soil(ax, scene, alpha=0.4)
+    draw_soil(ax, scene, window, alpha=0.4)
     width, height = window[1] - window[0], window[3] - window[2]
     step = max(np.sqrt(width * height / 650), max(width, height) / 60)
     x, y = np.meshgrid(*(np.arange(window[i] + step / 2, window[i + 1], step) for i in (0, 2)))
@@ -225,8 +236,8 @@ def draw_velocity(ax: Axes, scene: Scene, window: Window) -> None:
             angles="xy", scale_units="xy", scale=1.2 / step, units="xy", width=0.09 * step,
             headwidth=3.5, headlength=4, headaxislength=3.6, pivot="middle", zorder=3.5,
         )  # fmt: skip
-        bar = _add_bar(ax, levels, colours, f"Darcy velocity [{scene.case.unit_names.velocity}]")
-        bar.ax.xaxis.set_major_formatter(FormatStrFormatter("%.0e"))
+        label = f"Darcy velocity [{scene.case.unit_names.velocity}]"
+        style.add_colour_bar(ax, levels, colours, label, ".0e")
     else:
         ax.plot([], [], " ", label="no water flows")
     _draw_water_table(ax, scene, window, shown, cover_dry=False)
@@ -240,18 +251,12 @@ def _draw_water_table(
     ax: Axes, scene: Scene, window: Window, shown: _Shown, cover_dry: bool = True
 ) -> None:
     field = shown.seepage.field
-    drained = field.pressure_head <= 0
-    a, b, c = field.triangles.T
-    partly_dry = shown.cells & ~field.suction & (drained[a] | drained[b] | drained[c])
-    if (
-        cover_dry
-        and (partly_dry & (~shown.wet | (field.pressure_head < 0)[field.triangles].any(1))).any()
-    ):
-        if (dry := partly_dry & ~shown.wet).any():
-            _fill_side(ax, shown.mesh(dry), np.ones(len(drained)), style.DRY, 2)
-            ax.fill([], [], fc=style.DRY, ec=style.GREY, lw=0.4, label="above the water table")
-        if (cut := partly_dry & shown.wet).any():
-            _fill_side(ax, shown.mesh(cut), -field.pressure_head, style.DRY, 2)
+    if cover_dry and (dry := shown.cells & ~shown.wet).any():
+        _fill_side(ax, shown.mesh(dry), np.ones(len(field.points)), style.DRY, 2)
+        ax.fill([], [], fc=style.DRY, ec=style.GREY, lw=0.4, label="above the water table")
+    cut = shown.wet & ~field.suction & (field.pressure_head < 0)[field.triangles].any(axis=1)
+    if cover_dry and cut.any():
+        _fill_side(ax, shown.mesh(cut), -field.pressure_head, style.DRY, 2)
     draw_outline(ax, scene, window)
     draw_phreatic(ax, shown.seepage)
     draw_devices(ax, scene)
@@ -277,14 +282,3 @@ def _fill(
 def _fill_side(ax: Axes, mesh: Triangulation, values: Floats, colour: Any, zorder: int = 1) -> None:
     """Fill where `values` are above zero."""
     ax.tricontourf(mesh, values, [0, max(values.max(), 0) + 1], colors=[colour], zorder=zorder)
-
-
-def _add_bar(
-    ax: Axes, levels: Floats, colours: Floats, label: str, ticks: list[float] | None = None
-) -> Any:
-    scale = ScalarMappable(BoundaryNorm(levels, len(colours)), ListedColormap(colours))
-    stride = -(-len(levels) // 7)
-    first = int(np.argmin(np.abs(levels))) % stride
-    return style.add_colour_bar(
-        ax, scale, label, ticks=ticks or levels[first::stride], format="%.7g"
-    )

@@ -35,7 +35,7 @@ _HALO = [withStroke(linewidth=2.2, foreground="white")]
 
 
 def draw_model(ax: Axes, scene: Scene, window: Window) -> None:
-    draw_soil(ax, scene)
+    draw_soil(ax, scene, window)
     draw_outline(ax, scene, window)
     _draw_boundaries(ax, scene)
     draw_devices(ax, scene)
@@ -64,12 +64,13 @@ def area_path(area: BaseGeometry) -> Path:
     return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings(area)))
 
 
-def draw_soil(ax: Axes, scene: Scene, alpha: float = 1.0) -> None:
+def draw_soil(ax: Axes, scene: Scene, window: Window, alpha: float = 1.0) -> None:
+    seen = shapely.box(window[0], window[2], window[1], window[3])
     for zone in sorted(scene.section.zones, key=lambda zone: zone.index):
         turn, shade = divmod(zone.index, len(style.SOILS))
         hard = scene.case.materials[zone.material].impenetrable
         patch = PathPatch(area_path(zone.polygon), fc=style.SOILS[shade], ec=style.GREY, lw=0)
-        patch.set(alpha=alpha, zorder=1, label=plain(zone.material))
+        patch.set(alpha=alpha, zorder=1, label=plain(zone.material) * zone.polygon.intersects(seen))
         patch.set_hatch("xx" if hard else ("", "..", "//", "\\\\")[turn % 4])
         ax.add_artist(patch)
 

@@ -68,16 +68,17 @@ class Scene:
         spots = self._works()
         if not len(spots):
             return None
-        close, whole = self.around(spots, least=0.02), self.whole()
+        margin = 1.5 if self._shaft_floor() is not None or self.case.stability else 2.2
+        close, whole = self.around(spots, least=0.02, scale=margin), self.whole()
         return close if close[1] - close[0] < _SMALL * (whole[1] - whole[0]) else None
 
-    def around(self, spots: Floats, least: float) -> Window:
-        """Return a window with a margin round `spots`, at least `least` of the model's height."""
+    def around(self, spots: Floats, least: float, scale: float = 1.5) -> Window:
+        """Return a window `scale` times the size of `spots`, or `least` of the model's height."""
         x0, x1, y0, y1 = self.whole()
         low, high = spots.min(axis=0), spots.max(axis=0)
         shape = 2.0 if x1 - x0 > 4 * (y1 - y0) else 1.0  # a long model keeps a long view
-        width = min(1.5 * max(*(high - low) * [1, shape], least * (y1 - y0)), x1 - x0)
-        height = min(max(1.5 * (high - low)[1], 0.4 * width), y1 - y0)
+        width = min(scale * max(*(high - low) * [1, shape], least * (y1 - y0)), x1 - x0)
+        height = min(max(scale * (high - low)[1], 0.4 * width), y1 - y0)
         edge = max(x0, self.section.soil.bounds[0] - 0.04 * width)
         middle = (low + high) / 2
         left = min(max(middle[0] - width / 2, edge), x1 - width)
@@ -118,3 +119,6 @@ def frame(ax: Axes, scene: Scene, window: Window) -> None:
     ax.set_xlabel(f"{'Radius' if scene.case.analysis == 'axisymmetric' else 'x'} [{length}]")
     ax.set_ylabel(f"Elevation [{length}]")
     ax.ticklabel_format(style="plain", useOffset=False)
+    digits = len(f"{max(abs(window[0]), abs(window[1])):.0f}")  # survey coordinates need room
+    inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    ax.locator_params("x", nbins=int(np.clip(inches / (0.15 + 0.08 * digits), 3, 9)))

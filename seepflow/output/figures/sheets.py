@@ -1,5 +1,6 @@
 """Lay drawings out at the width of a page, as the PNG files that a run writes."""
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -26,7 +27,9 @@ from seepflow.stability.results import SlopeResult
 Draw: TypeAlias = Callable[[Axes, Scene, Window], None]
 
 _WIDTH, _LEFT, _GAP, _TOP, _BELOW = 6.5, 0.85, 0.65, 0.45, 1.3  # inches
-_TALLEST, _LOWEST_PAIR = 3.4, 1.5
+_RESPONSES = {None: "", "b-bar": ", undrained", "three-stage": ", once drained"}
+_TALLEST, _BRIEF, _LOWEST_PAIR = 3.4, 1.7, 1.5  # two stages in brief fit a page
+_SPARE = threading.local()  # figures are used again: making axes takes longer than drawing on them
 
 
 @dataclass(frozen=True)
@@ -55,25 +58,28 @@ def model_picture(stages: Sequence[tuple[State, Section]], title: str) -> Pictur
 def stage_pictures(stage: StageResult, *, every: bool) -> Iterator[Picture]:
     """Yield the stage's heads and critical surface; with `every`, all its other pictures too."""
     scene, name, place = Scene.of(stage), stem(stage), stage_title(stage)
+    tallest = _TALLEST if every else _BRIEF
     if stage.seepage is not None:
         drawings: list[tuple[str, str, Draw]] = [("head", "Total head", fields.draw_head)]
         if every:
             drawings.append(("pressure", "Pore pressure", fields.draw_pressure))
-            if fields.is_flowing(scene):
+            if fields.is_flowing(scene) and stage.state.drawdown != "b-bar":
                 drawings += [("flow-net", "Flow net", fields.draw_flow_net)] * (stage.time is None)
                 drawings.append(("velocity", "Velocity", fields.draw_velocity))
-            if stage.seepage.corner_saturation.min() < 0.99:
+            if fields.dry_share(stage.seepage) > 0.005:
                 drawings.append(("saturation", "Saturation", fields.draw_saturation))
             drawings.append(("mesh", f"Mesh of {stage.seepage.nodes:,} nodes", fields.draw_mesh))
         for kind, title, draw in drawings:
-            drained = " once drained" * (stage.state.drawdown is not None and kind != "mesh")
-            yield _sheet(f"{name}-{kind}", f"{title}{drained}. {place}", scene, draw)
+            when = _RESPONSES[stage.state.drawdown] * (kind != "mesh")
+            yield _sheet(f"{name}-{kind}", f"{title}{when}. {place}", scene, draw, tallest)
     if stage.stability:
         slope = slopes.slope_of(stage, None)
         draw = partial(slopes.draw_slip_surface, slope=slope)
-        yield _sheet(f"{name}-slip-surface", f"{slopes.slope_title(slope)}. {place}", scene, draw)
+        yield _sheet(
+            f"{name}-slip-surface", f"{slopes.slope_title(slope)}. {place}", scene, draw, tallest
+        )
     elif stage.seepage is None:
-        yield _sheet(f"{name}-model", place, scene, draw_model)
+        yield _sheet(f"{name}-model", place, scene, draw_model, tallest)
 
 
 def stage_title(stage: StageResult) -> str:
@@ -104,8 +110,10 @@ def chart_pictures(analysis: Analysis) -> Iterator[Picture]:
         groups = [
             g for g in _grouped(charts.depth_curves(stages)) if "probes" not in g[0].quantity.path
         ]
-        rows = [_chart_row(stages, groups[i : i + 3]) for i in range(0, min(len(groups), 6), 3)]
-        yield _picture("against-depth", "Results against the depth of the floor", rows)
+        for name, part in (("against-depth", groups[:3]), ("against-depth-2", groups[3:6])):
+            if part:
+                caption = f"Against depth: {', '.join(g[0].quantity.kind for g in part).lower()}"
+                yield _picture(name, caption, [_chart_row(stages, part)])
     if any(stage.history for stage in stages):
         rows = []
         for curves in _grouped(charts.time_curves(stages))[:3]:
@@ -137,19 +145,19 @@ def _chart_row(stages: Sequence[StageResult], groups: list[list[charts.Curve]]) 
     return style.to_image(figure)
 
 
-def _sheet(name: str, title: str, scene: Scene, draw: Draw) -> Picture:
-    return _picture(name, title, _rows(title, scene, draw))
+def _sheet(name: str, title: str, scene: Scene, draw: Draw, tallest: float) -> Picture:
+    return _picture(name, title, _rows(title, scene, draw, tallest))
 
 
-def _rows(title: str, scene: Scene, draw: Draw) -> list[Image.Image]:
+def _rows(title: str, scene: Scene, draw: Draw, tallest: float = _TALLEST) -> list[Image.Image]:
     """Draw the whole model, and a close view if one is needed: beside it, or else under it."""
     whole, close = scene.whole(), scene.close()
     if close is None:
-        return [_views(title, scene, draw, [whole])]
+        return [_views(title, scene, draw, [whole], tallest=tallest)]
     if (_WIDTH - _GAP) / (_aspect(whole) + _aspect(close)) >= _LOWEST_PAIR:
-        return [_views(title, scene, draw, [whole, close], close)]
+        return [_views(title, scene, draw, [whole, close], close, tallest=min(tallest, 2.3))]
     above = _views(title, scene, draw, [whole], close, legend=False)
-    return [above, _views("Close view", scene, draw, [close], tallest=2.6)]
+    return [above, _views("Close view", scene, draw, [close], tallest=min(tallest, 2.2))]
 
 
 def _views(
@@ -169,7 +177,8 @@ def _views(
     below = _BELOW + 0.16 * min(
         entries + len(case.wells) + len(case.loads) + len(case.checks) + 4, 48
     )
-    figure, axes = _axes([height * aspect for aspect in aspects], height, below=below)
+    spare = vars(_SPARE).pop(f"of {len(windows)}", None)
+    figure, axes = _axes([height * aspect for aspect in aspects], height, below=below, figure=spare)
     for ax, window in zip(axes, windows, strict=True):
         draw(ax, scene, window)
         frame(ax, scene, window)
@@ -180,9 +189,10 @@ def _views(
     if boxed is not None:
         x0, x1, y0, y1 = boxed
         box = Rectangle((x0, y0), x1 - x0, y1 - y0, fill=False, ec=style.INK, lw=0.6, ls=":")
-        axes[0].add_artist(box).set_zorder(7)
+        axes[0].add_patch(box).set_zorder(7)
     if legend:
         style.add_legend(*axes, width=_WIDTH)
+    vars(_SPARE)[f"of {len(windows)}"] = figure
     return style.to_image(figure)
 
 
@@ -191,17 +201,23 @@ def _aspect(window: Window) -> float:
 
 
 def _axes(
-    widths: list[float], height: float, gap: float = _GAP, below: float = 2.6
+    widths: list[float],
+    height: float,
+    gap: float = _GAP,
+    below: float = 2.6,
+    figure: Figure | None = None,
 ) -> tuple[Figure, list[Axes]]:
     """Place axes by the inch, with spare room that is trimmed later, so with no layout pass."""
     across, up = _LEFT + _WIDTH + 0.6, below + height + _TOP
-    figure = style.new_figure(across, up)
-    lefts = _LEFT + np.cumsum([0, *(width + gap for width in widths[:-1])])
-    boxes = [
-        (x / across, below / up, w / across, height / up)
-        for x, w in zip(lefts, widths, strict=True)
-    ]
-    return figure, [figure.add_axes(box) for box in boxes]
+    figure = figure or style.new_figure(across, up)
+    figure.set_size_inches(across, up)
+    axes = figure.axes or [figure.add_axes((0, 0, 1, 1)) for _ in widths]
+    left = _LEFT
+    for ax, width in zip(axes, widths, strict=True):
+        style.wipe(ax)
+        ax.set_position((left / across, below / up, width / across, height / up))
+        left += width + gap
+    return figure, axes
 
 
 def _picture(name: str, caption: str, rows: list[Image.Image]) -> Picture:

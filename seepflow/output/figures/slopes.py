@@ -3,9 +3,7 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
@@ -53,15 +51,15 @@ def draw_slip_surface(
 ) -> None:
     """With `trials`, show the search; without, the slices and the line of thrust."""
     searched = trials and len(slope.trials.factors) > 1
-    draw_soil(ax, scene, alpha=0.55 if searched else 0.9)
+    draw_soil(ax, scene, window, alpha=0.55 if searched else 0.9)
     draw_outline(ax, scene, window)
     draw_devices(ax, scene)
     draw_loads(ax, scene, window)
     draw_piezometric_lines(ax, scene)
     stage, stability = scene.stage, scene.case.stability
     if stage and stage.seepage and stability and stability.piezometric_line is None:
-        label = "phreatic line, once drained" if stage.state.drawdown else "phreatic line"
-        draw_phreatic(ax, stage.seepage, label)
+        drained = ", once drained" * (stage.state.drawdown == "three-stage")
+        draw_phreatic(ax, stage.seepage, f"phreatic line{drained}")
     if slope.factor_of_safety is None:
         return
     if searched:
@@ -82,12 +80,12 @@ def _draw_trials(ax: Axes, trials: Trials) -> None:
     least = trials.factors[0]
     top = max(min(trials.factors.max(), 2 * least), least + 0.05)
     levels = np.asarray(MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(least, top))
-    shades = ListedColormap(colormaps["plasma"](np.linspace(0.15, 0.9, len(levels) - 1)))
-    scale = ScalarMappable(BoundaryNorm(levels, shades.N), shades.with_extremes(over="#C8C8C8"))
-    colours = scale.to_rgba(trials.factors[picked])
+    shades = colormaps["plasma"](np.linspace(0.15, 0.9, len(levels) - 1))
+    band = np.clip(np.searchsorted(levels, trials.factors[picked]) - 1, 0, len(shades))
+    colours = np.vstack([shades, [0.7, 0.7, 0.7, 0.6]])[band]
     lines = LineCollection(list(trials.surfaces[picked]), colors=colours, lw=0.5, zorder=2)
     ax.add_collection(lines, autolim=False)
-    style.add_colour_bar(ax, scale, "Factor of safety of surfaces tried", extend="max")
+    style.add_colour_bar(ax, levels, shades, "Factor of safety of surfaces tried; grey if higher")
 
 
 def _draw_slices(ax: Axes, scene: Scene, slope: SlopeResult) -> None:
@@ -121,7 +119,7 @@ def draw_check(ax: Axes, scene: Scene, window: Window, name: str) -> None:
     """Show the line, layer or prism on which a check's numbers were taken."""
     assert scene.stage is not None
     check = scene.stage.checks[name]
-    draw_soil(ax, scene, alpha=0.9)
+    draw_soil(ax, scene, window, alpha=0.9)
     draw_outline(ax, scene, window)
     draw_devices(ax, scene)
     if scene.stage.seepage is not None:

@@ -7,22 +7,20 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colorbar import Colorbar
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.transforms import Bbox, offset_copy
 from PIL import Image
 
+from seepflow.arrays import Floats, Ints
 from seepflow.output.tables import printable
-
-if TYPE_CHECKING:
-    from matplotlib.cm import ScalarMappable
 
 # Okabe and Ito's palette, which stays distinct under every common kind of colour blindness.
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -50,6 +48,7 @@ _SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "text.hinting": "no_hinting",
 }
+_BAR = "colour bar"
 _AXIS_ROOM, _BAR_ROOM = 3.9, 4.3  # under an axis and for a colour bar, in font sizes
 
 
@@ -104,23 +103,52 @@ def save_png(figure: Figure, path: Path) -> None:
     path.write_bytes(to_png(to_image(figure)))
 
 
-def add_colour_bar(ax: Axes, colours: ScalarMappable, label: str, **options: Any) -> Colorbar:
-    """Put a bar of fixed size under the axis, whatever shape a true scale gives that."""
+def add_colour_bar(
+    ax: Axes, levels: Floats, colours: Floats, label: str, form: str = ".7g"
+) -> None:
+    """Put a bar of equal bands under the axis. Colour i lies between levels i and i + 1.
+
+    The bar has a fixed size, whatever shape a true scale gives the axis.
+    """
 
     def place(*_: object) -> Bbox:
-        figure = ax.get_figure(root=True)
-        assert figure is not None
-        em, box = _font_size() * figure.dpi / 72, ax.bbox
-        width = min(max(box.width, 20 * em), 34 * em)
+        em, box = _font_size() * ax.figure.dpi / 72, ax.bbox
+        width = min(max(box.width, 16 * em), 34 * em)
         bar = Bbox.from_bounds(box.x0, box.y0 - (_AXIS_ROOM + 0.8) * em, width, 0.8 * em)
         return bar.transformed(ax.figure.transSubfigure.inverted())
 
-    inset = ax.inset_axes((0, 0, 1, 1), label="colour bar")
-    inset.set_axes_locator(place)
-    bar = Colorbar(inset, colours, orientation="horizontal", label=label, **options)
-    bar.outline.set_linewidth(0.4)
-    inset.xaxis.labelpad = 2
-    return bar
+    bar = _bar_of(ax)
+    if bar is None:
+        bar = ax.inset_axes((0, 0, 1, 1), label=_BAR)
+        bar.set_axes_locator(place)
+        bar.yaxis.set_visible(False)
+    wipe(bar)
+    bar.set_visible(True)
+    bands = [[(i, 0), (i + 1, 0), (i + 1, 1), (i, 1)] for i in range(len(colours))]
+    bar.add_collection(PolyCollection(bands, facecolors=colours, lw=0, aa=False), autolim=False)
+    marked = _marked(levels, 7 if ax.bbox.width > 0.35 * _font_size() * ax.figure.dpi else 5)
+    bar.set_xticks(marked, [format(levels[i], form).replace("-", "−") for i in marked])
+    bar.set(xlim=(0, len(colours)), ylim=(0, 1))
+    bar.set_xlabel(label, labelpad=2)
+
+
+def _marked(levels: Floats, most: int) -> Ints:
+    """Choose up to `most` levels to label; among even ones, those that are the roundest."""
+    step = levels[1] - levels[0]
+    if len(levels) <= most or not np.allclose(np.diff(levels), step, atol=0):
+        return np.arange(0, len(levels), -(-len(levels) // most))
+    strides = (2, 4, 10) if f"{step:.1e}"[:3] in ("2.5", "5.0") else (2, 5, 10)
+    choices = [np.flatnonzero(np.round(levels / step) % stride == 0) for stride in strides]
+    return next(choice for choice in choices if len(choice) <= most)
+
+
+def wipe(ax: Axes) -> None:
+    """Take the drawing off an axis but keep its ticks, which take longer to make than it does."""
+    for artist in (*ax.lines, *ax.collections, *ax.patches, *ax.texts, ax.get_legend()):
+        if artist is not None:
+            artist.remove()
+    for bar in ax.child_axes:
+        bar.set_visible(False)
 
 
 def add_legend(ax: Axes, *others: Axes, width: float | None = None) -> None:
@@ -137,7 +165,7 @@ def add_legend(ax: Axes, *others: Axes, width: float | None = None) -> None:
         entries = kept | {f"and {len(entries) - 47} more": ax.plot([], [], " ")[0]}
     size = _font_size()
     room = (width or ax.get_position(original=True).width * figure.get_figwidth()) * 72 / size
-    has_bar = any(child.get_label() == "colour bar" for child in ax.child_axes)
+    has_bar = (bar := _bar_of(ax)) is not None and bar.get_visible()
     drop = (_AXIS_ROOM + _BAR_ROOM * has_bar) * size
     ax.legend(
         entries.values(),
@@ -162,6 +190,10 @@ def _columns(lengths: list[int], room: float) -> int:
         if sum(0.55 * part.max() + 3.5 for part in np.array_split(lengths, count)) <= room:
             return count
     return 1
+
+
+def _bar_of(ax: Axes) -> Axes | None:
+    return next((c for c in ax.child_axes if isinstance(c, Axes) and c.get_label() == _BAR), None)
 
 
 def _font_size() -> float:

@@ -1,0 +1,174 @@
+"""The speed targets that have no peer, as a Markdown table.
+
+    python benchmarks/scaling.py [LINE ...] [--scale SHARE]
+
+Times are for one core, with imports and kernels loaded, unless a row says otherwise.
+"""
+
+import argparse
+import math
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import problems
+from measuring import (
+    ROOT,
+    chosen,
+    figures,
+    hardware,
+    in_process,
+    median_of,
+    print_heading,
+    print_row,
+    timed,
+    verdict,
+)
+
+SHAFT = ROOT / "seepflow/examples/tunnel-shaft.toml"
+SIMPLE = ROOT / "cases/verification/core/acads-1a-simple.toml"
+ours = partial(in_process, "workloads_of_seepflow.py")
+
+
+def wet_slope(points=4, layers=1, stages=1):
+    """A slope with seepage and a Spencer search. The survey's points lie on gentle bumps."""
+    xs = sorted({0, 20, 40, 70} | {70 * i / (points - 3) for i in range(points - 3)})
+    ground = [[x, min(max(x - 20, 0) / 2, 10) + 0.05 * math.sin(x * math.pi / 2)] for x in xs]
+    soil = {"unit_weight": 19, "friction_angle": 28}
+    return {
+        "ground": ground,
+        "materials": {
+            f"m{i}": soil | {"k": 1e-6 * (1 + i % 3), "cohesion": 8 + i % 2} for i in range(layers)
+        },
+        "layers": [
+            {"material": f"m{i}", "bottom": 10 - 20 * (i + 1) / layers} for i in range(layers)
+        ],
+        "boundaries": {
+            "behind": {"type": "water", "level": 8, "along": [[70, -10], ground[-1]]},
+            "face": {"type": "seepage", "along": ground},
+        },
+        "stability": {"methods": ["spencer"]},
+        "stages": [
+            {"name": f"stage {i}", "set": {"boundaries.behind.level": 8 - 4 * i / stages}}
+            for i in range(stages)
+        ],
+    }
+
+
+def ratio_row(title, small, large, most, key="seconds", unit="s"):
+    ratio = large[key] / small[key]
+    both = f"{figures(small[key])} {unit}, {figures(large[key])} {unit}: {figures(ratio)} times"
+    print_row(title, both, f"{most} times: {verdict(ratio <= most)}")
+
+
+def time_row(title, seconds, most):
+    print_row(title, f"{figures(seconds)} s", f"{most} s: {verdict(seconds <= most)}")
+
+
+def nodes(scale):
+    counts = (round(count * scale) for count in (200_000, 2_000_000))
+    small, large = (ours("seepage", problem="confined_layer", nodes=count) for count in counts)
+    title = f"{small['nodes']:,} to {large['nodes']:,} nodes"
+    ratio_row(f"{title}: time", small, large, 12)
+    ratio_row(f"{title}: peak memory", small, large, 12, "megabytes", "MB")
+
+
+def tenfold(what, count, scale):
+    count = max(4, round(count * scale))
+    small, large = (ours("warm", problem=wet_slope(**{what: n})) for n in (count, 10 * count))
+    ratio_row(f"{count:,} to {10 * count:,} {what}, seepage and search", small, large, 10)
+
+
+def field(scale):
+    runs = ours("field_and_line", problem=wet_slope())
+    ratio_row("A search on a piezometric line, and on the field", runs["line"], runs["field"], 1.5)
+
+
+def cores(scale):
+    problem = problems.weak_layer()
+    one, two = (ours("warm", problem=problem, cores=count) for count in (1, 2))
+    times = f"{figures(one['seconds'])} s, {figures(two['seconds'])} s"
+    same = f"the same answer: {verdict(one['factor'] == two['factor'])}"
+    print_row("A non-circular search on one core, and on two", times, same)
+
+
+def command(*arguments, **environment):
+    """Return the seconds and the standard error of a whole command, on all cores."""
+    done, seconds = timed(
+        subprocess.run,
+        [sys.executable, "-m", "seepflow", *arguments],
+        env=os.environ | environment,
+        capture_output=True,
+        check=True,
+    )
+    return {"seconds": seconds, "said": done.stderr.decode(errors="replace")}
+
+
+def waited(title, most, *arguments):
+    command(*arguments)
+    time_row(title, median_of(lambda: command(*arguments))["seconds"], most)
+
+
+def shaft(scale):
+    waited("`seepflow run --json` of the tunnel shaft's 28 stages", 15, "run", SHAFT, "--json")
+
+
+def start(scale):
+    waited("`seepflow --help`", 0.3, "--help")
+    waited("`seepflow run --json` of a simple slope", 1.5, "run", SIMPLE, "--json")
+
+
+def compilation(scale):
+    """An empty cache in a folder of its own stands for a new installation."""
+    case = Path(SHAFT.parent, "zoned-dam.toml")
+    with tempfile.TemporaryDirectory() as cache:
+        first, second = (command("run", case, "--json", NUMBA_CACHE_DIR=cache) for _ in range(2))
+    time_row("Compiling, on the zoned dam's first run", first["seconds"] - second["seconds"], 30)
+    once = "Compiling" in first["said"] and "Compiling" not in second["said"]
+    print_row("It is announced, and happens once", "yes" if once else "no", verdict(once))
+
+
+def limits(scale):
+    runs = ours("bishop_rate"), ours("bare_bishop")
+    own, bare = (run["solved"] / run["seconds"] for run in runs)
+    rates = f"{figures(own)}, {figures(bare)}: {figures(bare / own)} times slower"
+    print_row("Bishop circles a second: a whole run, and a bare kernel", rates, "")
+    own = ours("seepage", problem="confined_layer", nodes=round(200_000 * scale))
+    bare = ours("bare_multigrid", nodes=own["nodes"])["seconds"]
+    times = (
+        f"{figures(own['solving'])} s, {figures(bare)} s: {figures(own['solving'] / bare)} times"
+    )
+    print_row(f"{own['nodes']:,} nodes: all but meshing, and bare multigrid", times, "")
+
+
+LINES = {
+    "nodes": nodes,
+    "points": partial(tenfold, "points", 500),
+    "layers": partial(tenfold, "layers", 5),
+    "stages": partial(tenfold, "stages", 5),
+    "field": field,
+    "cores": cores,
+    "shaft": shaft,
+    "start": start,
+    "compile": compilation,
+    "limits": limits,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("lines", nargs="*", help=f"of {', '.join(LINES)}; default: all")
+    parser.add_argument("--scale", type=float, default=1, help="share of the sizes, for a trial")
+    options = parser.parse_args()
+    names = chosen(parser, options.lines, LINES)
+    print(f"{hardware()}\n")
+    print_heading("Measure", "Result", "Target")
+    for name in names:
+        LINES[name](options.scale)
+
+
+if __name__ == "__main__":
+    main()

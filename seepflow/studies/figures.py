@@ -1,0 +1,168 @@
+"""The figure of each study."""
+
+import itertools
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from seepflow.output.figures import style
+from seepflow.output.figures.style import plain
+from seepflow.studies.back_analysis import NEARLY, BackAnalysis
+from seepflow.studies.monte_carlo import Reliability
+from seepflow.studies.solving import Solution
+from seepflow.studies.study import Study
+from seepflow.studies.summaries import is_factor, label
+from seepflow.studies.sweeps import Sweep, value_text
+
+_MOST_LINES = 8
+
+
+def draw(study: Study) -> Figure:
+    match study:
+        case Sweep():
+            figure = _sweep(study)
+        case Solution():
+            figure = _solution(study)
+        case BackAnalysis():
+            figure = _back_analysis(study)
+        case Reliability():
+            figure = _reliability(study)
+        case _:
+            raise TypeError(f"{type(study).__name__} has no figure.")
+    figure.suptitle(plain(study.case.title, 90))
+    return figure
+
+
+def _panels(count: int, columns: int = 2, height: float = 2.8) -> tuple[Figure, list[Axes]]:
+    count = max(count, 1)
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = style.new_figure(7.5 if columns > 1 else 5.5, height * rows + 0.4)
+    figure.set_layout_engine("constrained")
+    return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def _spans_decades(values: object) -> bool:
+    sizes = np.asarray(values, dtype=float)
+    sizes = sizes[np.isfinite(sizes)]
+    return bool(len(sizes) and sizes.min() > 0 and sizes.max() >= 100 * sizes.min())
+
+
+def _sweep(study: Sweep) -> Figure:
+    """Draw each result against the path with the most values, a line for each of the others'."""
+    paths = study._telling(4)
+    figure, axes = _panels(len(paths))
+    across = max(study.vary, key=lambda path: len(study.vary[path]))
+    others = {path: values for path, values in study.vary.items() if path != across}
+    values = study.vary[across]
+    numeric = all(type(value) in (int, float) for value in values)
+    x = np.array(values if numeric else range(len(values)), dtype=float)
+    order = np.argsort(x)
+    count = math.prod(map(len, others.values()))
+    shown = set(np.linspace(0, count - 1, _MOST_LINES).round().tolist())
+    for ax, path in zip(axes, paths, strict=False):
+        table = np.moveaxis(study.results[path], list(study.vary).index(across), -1)
+        lines = zip(itertools.product(*others.values()), table.reshape(count, -1), strict=True)
+        chosen = (line for number, line in enumerate(lines) if number in shown)
+        for (rest, y), marker in zip(chosen, style.MARKERS, strict=False):
+            name = plain(", ".join(map(value_text, rest)), 40)
+            ax.plot(x[order], y[order], marker=marker, ms=3, ls="-" if numeric else "", label=name)
+        if not numeric:
+            names = [plain(value_text(value), 20) for value in values]
+            ax.set_xticks(x, names, rotation=25, ha="right")
+        elif _spans_decades(x):
+            ax.set_xscale("log")
+        if _spans_decades(table):
+            ax.set_yscale("log")
+        if is_factor(path) and np.nanmin(table) < 1.2:
+            ax.axhline(1, color=style.GREY, lw=0.8, ls="--")
+        ax.set(xlabel=plain(across), ylabel=plain(label(study.case, path)))
+        ax.grid(alpha=0.3)
+    if not paths:
+        axes[0].set(title="No run gave a factor of safety or a flow", xticks=[], yticks=[])
+    elif others:
+        title = plain(", ".join(others), 90) + f" ({len(shown)} of {count})" * (count > len(shown))
+        handles, names = axes[0].get_legend_handles_labels()
+        figure.legend(handles, names, title=title, loc="outside lower center", ncols=4)
+    return figure
+
+
+def _solution(study: Solution) -> Figure:
+    figure, (ax,) = _panels(1, height=3.4)
+    x, y = np.array([(trial.value, trial.result) for trial in study.trials], dtype=float).T
+    ax.plot(x, y, "o:", ms=4, label="runs")
+    ax.axhline(study.target, color=style.GREY, lw=0.8, ls="--", label=f"target, {study.target:g}")
+    ax.plot(study.value, study.result, "D", color=style.RED, label=f"solution, {study.value:.4g}")
+    ax.set(xlabel=plain(study.path), ylabel=plain(study.target_path))
+    ax.set_xscale("log" if _spans_decades(x) else "linear")
+    ax.set_yscale("log" if _spans_decades(y) else "linear")
+    ax.grid(alpha=0.3)
+    ax.legend()
+    return figure
+
+
+def _back_analysis(study: BackAnalysis) -> Figure:
+    figure = style.new_figure(7.5, 5.6)
+    figure.set_layout_engine("constrained")
+    axes = figure.subplot_mosaic("ab;cc", height_ratios=[3, 2])
+    lines, fit, section = axes["a"], axes["b"], axes["c"]
+    units = study.case.unit_names
+    cohesion, observed, searched, factor = np.array(study.lines, dtype=float).T
+    lines.plot(cohesion, observed, color=style.BLUE, label="F = 1 on the observed surface")
+    lines.plot(cohesion, searched, "--", color=style.RED, label="F = 1 under a free search")
+    pair = f"c′ = {study.cohesion:.3g} {units.pressure}, φ′ = {study.friction_angle:.1f}°"
+    lines.plot(study.cohesion, study.friction_angle, "D", color=style.INK, ms=4, label=pair)
+    lines.set_ylabel("Friction angle φ′ [°]")
+    fit.plot(cohesion, factor, ".-", color=style.RED)
+    fit.axhline(1, color=style.GREY, lw=0.8, ls="--")
+    fit.plot(study.cohesion, study.searched_factor, "D", color=style.INK, ms=4)
+    fit.set_ylabel("Searched F along the observed line")
+    for ax in (lines, fit):
+        ax.axvspan(*study.cohesion_range, color=style.WATER, label=f"within {NEARLY} of the best F")
+        ax.set_xlabel(f"Cohesion c′ [{units.pressure}]")
+    lines.legend()
+    section.plot(*study._drawn["ground"].T, color=style.INK, lw=1, label="ground")
+    section.plot(*study._drawn["observed"].T, color=style.BLUE, label="observed surface")
+    section.plot(*study._drawn["searched"].T, "--", color=style.RED, label="critical surface")
+    section.set(xlabel=f"x [{units.length}]", ylabel=f"y [{units.length}]")
+    section.set_aspect("equal", adjustable="datalim")
+    section.legend()
+    return figure
+
+
+def _reliability(study: Reliability) -> Figure:
+    """Draw a histogram of each result that varies, beside the variables that drive it."""
+    telling = study._telling(len(study.results))
+    paths = ([path for path in telling if study.results[path]["std"]] or telling)[:4]
+    columns = 2 if len(study.draws) > 1 else 1
+    figure, axes = _panels(columns * len(paths), columns, height=2.5)
+    for row, path in enumerate(paths):
+        _histogram(axes[columns * row], study, path)
+        if columns > 1:
+            ranked = list(study.results[path]["importance"].items())[:8][::-1]
+            ax = axes[columns * row + 1]
+            names = [plain(name.removeprefix("materials."), 32) for name, _ in ranked]
+            ax.barh(range(len(ranked)), [value for _, value in ranked], 0.6, tick_label=names)
+            ax.axvline(0, color=style.GREY, lw=0.6)
+            ax.set(xlim=(-1, 1), xlabel="Rank correlation", title="What matters most")
+    return figure
+
+
+def _histogram(ax: Axes, study: Reliability, path: str) -> None:
+    found = study.results[path]
+    edges, counts = (np.array(found["histogram"][key]) for key in ("edges", "counts"))
+    ax.stairs(counts, edges, fill=True, color=style.SKY)
+    ax.axvline(found["mean"], color=style.INK, lw=0.8)
+    title = f"mean {found['mean']:.4g}, std {found['std']:.3g}"
+    if is_factor(path):
+        failing = edges[:-1] < 1
+        if failing.any():
+            upto = np.minimum(edges[: failing.sum() + 1], 1)
+            ax.stairs(counts[failing], upto, fill=True, color=style.RED)
+        sign = "<" if found["probability_is_upper_bound"] else "="
+        title += f", P(F < 1) {sign} {found['probability_of_failure']:.3g}"
+    unsolved = f" ({len(study.errors)} unsolved, not shown)" * bool(study.errors)
+    ax.set(xlabel=plain(label(study.case, path)), ylabel=f"Samples{unsolved}", title=title)
+    ax.ticklabel_format(axis="x", scilimits=(-3, 5), useOffset=False)

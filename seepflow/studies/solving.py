@@ -1,0 +1,265 @@
+"""Find the value of one input at which a result meets a target."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence, Sized
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Real
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from seepflow.errors import InputError, SolverError
+from seepflow.model import Case
+from seepflow.output.digits import figures
+from seepflow.output.summary import summarise
+from seepflow.output.tables import Cell, Number, Table
+from seepflow.studies.dispatch import Progress
+from seepflow.studies.journal import Journal
+from seepflow.studies.runner import Record, Runner, one_thread, overridden
+from seepflow.studies.study import Study, saved
+from seepflow.studies.summaries import is_factor, look_up
+
+_CLOSE = 1e-4  # the search stops this near the target, relative to it
+_NARROW = 1e-6  # or when the bracket is this share of the range
+_RETREATS = 6  # halvings towards the good end, where the other has no solution
+
+
+class Trial(NamedTuple):
+    """One run. `result` is None if it has an `error`, or if nothing drives a failure."""
+
+    value: float
+    result: float | None
+    error: str | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Study):
+    """With `path` at `value`, the summary holds `result` at `target_path`, which meets `target`."""
+
+    _name = "solve-for"
+
+    path: str
+    value: float
+    target_path: str
+    target: float
+    result: float
+    trials: tuple[Trial, ...]
+    _run: dict[str, Any]
+
+    def _findings(self) -> dict[str, Any]:
+        names = ("path", "value", "target_path", "target", "result")
+        trials = [trial._asdict() for trial in self.trials]
+        return {name: getattr(self, name) for name in names} | {
+            "trials": trials,
+            "summary": self._run,
+        }
+
+    def _write_tables(self, folder: Path) -> None:
+        rows: list[list[Cell]] = [
+            [Number(value, ""), Number(result, ""), error] for value, result, error in self.trials
+        ]
+        Table("", [self.path, self.target_path, "error"], rows).write_csv(folder / "solve-for.csv")
+
+    def _overview(self) -> list[Table]:
+        row: list[Cell] = [Number(v, figures(v, 4)) for v in (self.value, self.result)]
+        note = f"The target is {self.target:g}. It took {len(self.trials)} runs."
+        return [Table(self.case.title, [self.path, self.target_path], [row], note)]
+
+
+def solve_for(
+    case: Case,
+    vary: Mapping[str, Sequence[float | str]],
+    target: Mapping[str, float],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    restart: bool = False,
+    progress: Progress | None = None,
+) -> Solution:
+    """Return the value in `vary`, {path: (low, high)}, that meets `target`, {summary path: value}.
+
+    Raises SolverError, with the results at both ends, if the range does not bracket the target.
+    `out`, `restart` and `progress` are as for `sweep`.
+    """
+    path, ends = _only(vary, "vary", "{'shaft.embedment': (1, 10)}")
+    target_path, wanted = _only(target, "target", "{'stages.0.checks.heave.factor_of_safety': 1.5}")
+    if isinstance(wanted, bool) or not isinstance(wanted, Real) or not math.isfinite(wanted):
+        raise InputError(
+            f"target: {wanted!r} is not a finite number. Give one, in the case's units."
+        )
+    runner = Runner(case, [path])
+    low, high = _range(case, path, ends)
+    identity = [runner.identity(), path, low, high, target_path, float(wanted)]
+    with Journal(out, Solution._name, identity, restart) as journal, one_thread(case):
+        search = _Search(runner, (low, high), target_path, float(wanted), journal, progress)
+        outcome = search.solution()
+    if isinstance(outcome, SolverError):
+        raise outcome
+    if progress:
+        progress(1.0, f"{len(outcome.trials)} runs")
+    return saved(outcome, out)
+
+
+def _only(given: Mapping[str, Any], name: str, example: str) -> tuple[str, Any]:
+    if not isinstance(given, Mapping) or len(given) != 1:
+        raise InputError(f"{name}: solving for a value takes exactly one path, as in {example}.")
+    return next(iter(given.items()))
+
+
+def _range(case: Case, path: str, ends: Any) -> tuple[float, float]:
+    """Return the range in the case's units; the case itself reads and checks each end."""
+    if isinstance(ends, str | Mapping) or not isinstance(ends, Sized) or len(ends) != 2:
+        raise InputError(f"{path}: the range is two numbers, as in [1, 10].")
+    read = [case.with_values({path: end}).value(path) for end in cast(Sequence[Any], ends)]
+    if not all(isinstance(end, int | float) and not isinstance(end, bool) for end in read):
+        raise InputError(f"{path}: this is not one number, so it has no range. Use a sweep.")
+    low, high = sorted(map(float, read))
+    if low == high:
+        raise InputError(f"{path}: both ends of the range are {low:g}. Give two different values.")
+    return low, high
+
+
+class _Search:
+    """Brent's method on a share of the range, from 0 to 1: logarithmic if it spans decades."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        ends: tuple[float, float],
+        target_path: str,
+        target: float,
+        journal: Journal,
+        progress: Progress | None,
+    ) -> None:
+        self.runner, self.path, self.ends = runner, runner.paths[0], ends
+        self.target_path, self.target = target_path, target
+        self.journal, self.progress = journal, progress
+        self.earlier = {record["value"]: record for _, record in journal.earlier()}
+        self.records: dict[float, Record] = {}
+        self.scale = abs(target)
+        self.warnings: list[str] = []
+
+    def trial(self, share: float) -> Trial:
+        if share not in self.records:
+            low, high = self.ends
+            decades = low > 0 and high >= 100 * low
+            value = low * (high / low) ** share if decades else low + share * (high - low)
+            value = high if share == 1 else value
+            self.records[share] = self.earlier.get(value) or self._run(value)
+        record = self.records[share]
+        return Trial(record["value"], record.get("result"), record.get("error"))
+
+    def _run(self, value: float) -> Record:
+        count = len(self.records)
+        if self.progress:
+            self.progress(count / max(8, count + 2), f"run {count + 1}: {self.path} = {value:.4g}")
+        record: Record = {"value": value}
+        try:
+            record["summary"] = summarise(self.runner.run({self.path: value}))
+            record["result"] = look_up(record["summary"], self.target_path)
+        except SolverError as error:
+            record["error"] = str(error)
+        except InputError as error:
+            raise InputError(f"{error}\nThis was with {self.path} = {value:g}.") from None
+        if record.get("result", 0) is None and not is_factor(self.target_path):
+            record["error"] = f"{self.target_path} is null."
+        self.journal.add([(count, record)])
+        return record
+
+    def misfit(self, share: float) -> float:
+        """Return the relative distance from the target. A null factor is an infinite one."""
+        value, result, error = self.trial(share)
+        if error:
+            raise SolverError(f"{self.path}: there is no solution at {value:g}. {error}")
+        if result is None:
+            return 2.0
+        if is_factor(self.target_path) and self.scale:  # bounded, so that Brent can interpolate
+            return 2 * (result - self.target) / (abs(result) + self.scale)
+        return (result - self.target) / (self.scale or 1.0)
+
+    def solution(self) -> Solution | SolverError:
+        """Return the outcome. A failure is returned too: the study has then run its course."""
+        try:
+            self._narrow(*self._bracket())
+        except SolverError as error:
+            return error
+        solved = [share for share in self.records if not self.trial(share).error]
+        # The last run on target is the one nearest the edge of a level stretch.
+        share = min(reversed(solved), key=lambda s: max(abs(self.misfit(s)), _CLOSE))
+        value, result, _ = self.trial(share)
+        case, summary = self.runner.case, self.records[share]["summary"]
+        noise = 2 * case.mesh.tolerance if case.has_seepage else 0.005
+        if result is None or abs(self.misfit(share)) > noise:
+            return self._jump(solved)
+        trials = tuple(sorted(map(self.trial, self.records), key=lambda trial: trial.value))
+        warnings = (*self.warnings, *summary["warnings"])
+        return Solution(
+            case, warnings, self.path, value, self.target_path, self.target, result, trials, summary
+        )
+
+    def _bracket(self) -> tuple[float, float]:
+        ends = [self.trial(0.0), self.trial(1.0)]
+        self.scale = self.scale or max(abs(end.result or 0.0) for end in ends)
+        good, far = (1.0, 0.0) if ends[0].error else (0.0, 1.0)
+        if not self.trial(good).error and self.trial(far).error:
+            self.warnings.append(f"{self.path}: the range was cut short. {self._told(far)}")
+            failing = far
+            for _ in range(_RETREATS):
+                far = (good + failing) / 2
+                if self.trial(far).error:
+                    failing = far
+                elif self._straddle(good, far):
+                    break
+                else:
+                    good = far
+        if self._straddle(good, far):
+            return good, far
+        unvaried = "".join(f" {text}" for text in overridden(self.runner.case, [self.path]))
+        inner = f" {self._told(good)}" if 0 < good < 1 else ""
+        raise SolverError(
+            f"{self.path}: the range does not bracket the target, {self.target_path} = "
+            f"{self.target:g}. {self._told(0.0)} {self._told(1.0)}{inner} Widen or move the range, "
+            f"or see the trend with a sweep.{unvaried}"
+        )
+
+    def _straddle(self, one: float, other: float) -> bool:
+        if self.trial(one).error or self.trial(other).error:
+            return False
+        misfits = self.misfit(one), self.misfit(other)
+        return misfits[0] * misfits[1] <= 0 or min(map(abs, misfits)) <= _CLOSE
+
+    def _narrow(self, one: float, other: float) -> None:
+        from scipy.optimize import brentq
+
+        met, unmet = sorted((one, other), key=lambda share: abs(self.misfit(share)))
+        if abs(self.misfit(unmet)) <= _CLOSE:
+            raise SolverError(
+                f"{self.path}: both ends of the range meet the target, so it does not decide "
+                f"{self.target_path}. Vary something else, or widen the range."
+            )
+        if abs(self.misfit(met)) > _CLOSE:
+            brentq(
+                lambda s: m if abs(m := self.misfit(s)) > _CLOSE else 0, one, other, xtol=_NARROW
+            )
+            return
+        # An end is on target, perhaps on a level stretch such as "no inflow": find its edge.
+        while abs(met - unmet) > 1e-3:
+            middle = (met + unmet) / 2
+            met, unmet = (middle, unmet) if abs(self.misfit(middle)) <= _CLOSE else (met, middle)
+
+    def _told(self, share: float) -> str:
+        value, result, error = self.trial(share)
+        if error:
+            return f"At {value:g} there is no solution: {error}"
+        found = "null: nothing drives a failure" if result is None else f"{result:.5g}"
+        return f"At {value:g} the result is {found}."
+
+    def _jump(self, solved: list[float]) -> SolverError:
+        crossings = [
+            p for p in pairwise(sorted(solved)) if self.misfit(p[0]) * self.misfit(p[1]) < 0
+        ]
+        below, above = min(crossings, key=lambda pair: pair[1] - pair[0])
+        return SolverError(
+            f"{self.path}: {self.target_path} jumps past the target of {self.target:g}, so no "
+            f"value meets it. {self._told(below)} {self._told(above)} Choose the safe side."
+        )

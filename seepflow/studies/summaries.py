@@ -1,0 +1,81 @@
+"""Pick results out of a run's summary by dotted path."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from seepflow.errors import InputError
+from seepflow.model import Case
+from seepflow.model.values import nearest
+
+FACTOR = "factor_of_safety"
+
+
+def is_factor(path: str) -> bool:
+    return path.endswith(f".{FACTOR}")
+
+
+def look_up(summary: Mapping[str, Any], path: str) -> float | None:
+    """Return the number at a path, or None where the summary holds null."""
+    node: Any = summary
+    steps = path.split(".")
+    while steps:
+        used = 1
+        if isinstance(node, Mapping):
+            # A user's name may itself have dots in it.
+            used = next((n for n in range(len(steps), 0, -1) if ".".join(steps[:n]) in node), 0)
+            if not used:
+                raise _unknown(
+                    summary, path, f"There is no '{steps[0]}'. {nearest(steps[0], node)}"
+                )
+            node = node[".".join(steps[:used])]
+        elif isinstance(node, list) and steps[0] in map(str, range(-len(node), len(node))):
+            node = node[int(steps[0])]
+        else:
+            raise _unknown(summary, path, f"There is no '{steps[0]}'; lists count from 0.")
+        steps = steps[used:]
+    if isinstance(node, bool) or not (node is None or isinstance(node, int | float)):
+        raise _unknown(summary, path, "What is there is not a number.")
+    return node
+
+
+def _unknown(summary: Mapping[str, Any], path: str, cause: str) -> InputError:
+    known = list(headline(summary))
+    examples = f" Results include {', '.join(known[:1] + known[1:][-2:])}." if known else ""
+    return InputError(f"target: {path} is not a result of this case. {cause}{examples}")
+
+
+def headline(summary: Mapping[str, Any]) -> dict[str, float | None]:
+    """Return every factor of safety and flow at the end of each stage, by summary path."""
+    found = {}
+    for index, stage in enumerate(summary["stages"]):
+        for block in ("stability", "checks", "least"):
+            for name, result in stage.get(block, {}).items():
+                found[f"stages.{index}.{block}.{name}.{FACTOR}"] = result[FACTOR]
+        if seepage := stage.get("seepage"):
+            for name, flow in seepage["flows"].items():
+                found[f"stages.{index}.seepage.flows.{name}"] = flow
+            for name in ("inflow", "outflow"):
+                found[f"stages.{index}.seepage.{name}"] = seepage[name]
+    return found
+
+
+def label(case: Case, path: str) -> str:
+    """Return a headline path in a few words, such as "F spencer" or "stage 2: flow toe [m³/s]"."""
+    _, stage, block, rest = path.split(".", 3)
+    prefix = f"stage {stage}: " if case.shaft or len(case.stages) > 1 else ""
+    if is_factor(path):
+        return f"{prefix}{'least ' * (block == 'least')}F {rest.removesuffix(f'.{FACTOR}')}"
+    return f"{prefix}{rest.replace('flows.', 'flow ', 1)} [{case.unit_names.flow}]"
+
+
+def most_telling(sizes: Mapping[str, float], count: int) -> list[str]:
+    """Choose the paths worth a glance: of each result's stages, the least factor or largest flow.
+
+    `sizes` holds a typical value for each headline path that has one.
+    """
+    best: dict[str, str] = {}
+    for path in sorted(sizes, key=lambda p: sizes[p] if is_factor(p) else -abs(sizes[p])):
+        if is_factor(path) or ".flows." in path:
+            best.setdefault(path.split(".", 2)[2], path)
+    kept = set(best.values())
+    return sorted((path for path in sizes if path in kept), key=lambda p: not is_factor(p))[:count]

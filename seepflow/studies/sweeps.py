@@ -1,0 +1,243 @@
+"""Run every combination of the values given."""
+
+import json
+import math
+import os
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seepflow.analysis import prepare
+from seepflow.arrays import Floats
+from seepflow.errors import InputError
+from seepflow.model import Case
+from seepflow.model.part import as_data
+from seepflow.output.digits import factor, figures
+from seepflow.output.summary import summarise, to_json
+from seepflow.output.tables import Cell, Number, Table
+from seepflow.studies.dispatch import Progress, Workers, run_all
+from seepflow.studies.journal import Journal
+from seepflow.studies.runner import Record, Runner, is_strength, overridden, reason
+from seepflow.studies.study import Study, Tally, saved, write_csv
+from seepflow.studies.summaries import headline, is_factor, label, most_telling
+
+MOST_RUNS = 1_000_000
+_ROWS_SHOWN = 40
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Run:
+    """One combination of `values`, with its `summary` or the `error` that stopped it."""
+
+    values: dict[str, Any]
+    error: str | None
+    _packed: bytes  # a summary in Python's own objects takes twenty times the room
+
+    @property
+    def summary(self) -> dict[str, Any] | None:
+        return json.loads(zlib.decompress(self._packed)) if self._packed else None
+
+    def __repr__(self) -> str:
+        return f"Run(values={self.values}, error={self.error!r})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Study):
+    """`runs` are in the order of nested loops, the last path innermost.
+
+    `results` holds each factor of safety and flow, by summary path, as an array with one axis for
+    each path varied. It has NaN where a run failed or a factor is null.
+    """
+
+    _name = "sweep"
+
+    vary: dict[str, list[Any]]
+    runs: tuple[Run, ...]
+    results: dict[str, Floats]
+
+    def _findings(self) -> dict[str, Any]:
+        return {"runs": [_entry(run) for run in self.runs]}
+
+    def _json(self) -> Iterator[str]:
+        yield to_json(self._heading()).rstrip().removesuffix("\n}") + ',\n  "runs": ['
+        for number, run in enumerate(self.runs):
+            yield f"{',' * (number > 0)}\n    {json.dumps(_entry(run), allow_nan=False)}"
+        yield "\n  ]\n}\n"
+
+    def _rows(self, paths: list[str], count: int) -> Iterator[list[Cell]]:
+        for number, run in enumerate(self.runs[:count]):
+            values = {path: float(self.results[path].flat[number]) for path in paths}
+            cells = [
+                Number(v, factor(v) if is_factor(p) else figures(v)) for p, v in values.items()
+            ]
+            yield [*map(_value_cell, run.values.values()), *cells, run.error]
+
+    def _write_tables(self, folder: Path) -> None:
+        rows = self._rows(list(self.results), len(self.runs))
+        write_csv(folder / "sweep.csv", [*self.vary, *self.results, "error"], rows)
+
+    def _telling(self, count: int) -> list[str]:
+        known = {path: v for path, v in self.results.items() if np.isfinite(v).any()}
+        return most_telling({path: float(np.nanmean(v)) for path, v in known.items()}, count)
+
+    def _overview(self) -> list[Table]:
+        paths = self._telling(4)
+        headings = [*self.vary, *(label(self.case, path) for path in paths), ""]
+        rows = [[*row[:-1], "failed" if row[-1] else ""] for row in self._rows(paths, _ROWS_SHOWN)]
+        note = f"The first {len(rows)} of {len(self.runs)} runs." * (len(rows) < len(self.runs))
+        return [Table(self.case.title, headings, rows, note)]
+
+
+def _entry(run: Run) -> dict[str, Any]:
+    return {"values": run.values} | (
+        {"error": run.error} if run.error else {"summary": run.summary}
+    )
+
+
+def value_text(value: Any) -> str:
+    if type(value) in (int, float):
+        return f"{value:.6g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _value_cell(value: Any) -> Cell:
+    return Number(value, value_text(value)) if type(value) in (int, float) else value_text(value)
+
+
+@dataclass(frozen=True)
+class _Job:
+    runner: Runner
+
+    def __call__(self, items: list[dict[str, Any]]) -> list[Record]:
+        return [self._run(values) for values in items]
+
+    def _run(self, values: dict[str, Any]) -> Record:
+        try:
+            return {"summary": summarise(self.runner.run(values))}
+        except Exception as error:
+            return {"error": reason(error)}
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    out: str | os.PathLike[str] | None = None,
+    restart: bool = False,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run every combination of the values that `vary` gives for each dotted path.
+
+    A run that fails is recorded with its reason, and the rest go on. The runs are shared among
+    `jobs` processes (None: all cores), the workers of a Dask `scheduler`, or an `executor`.
+    With `out`, results reach that folder as they arrive and an interrupted study goes on from
+    there, unless `restart` discards them. `progress` takes the fraction done and a few words.
+    """
+    workers, grid = Workers(jobs, scheduler, executor), _Grid(vary)
+    runner = Runner(case, list(grid.vary))
+    _require_a_valid_run(runner, grid)
+    runs: dict[int, Run] = {}
+    results: dict[str, Floats] = {}
+    ranks: dict[str, tuple[int, int]] = {}
+    errors, warnings = Tally(), Tally()
+
+    def keep(number: int, record: Record) -> None:
+        if "error" in record:
+            runs[number] = Run(grid.values(number), record["error"], b"")
+            errors.add(number, [record["error"]])
+            return
+        summary = record["summary"]
+        runs[number] = Run(grid.values(number), None, zlib.compress(json.dumps(summary).encode()))
+        warnings.add(number, summary["warnings"])
+        for place, (path, value) in enumerate(headline(summary).items()):
+            if path not in results:
+                results[path] = np.full(grid.shape, np.nan)
+            results[path].flat[number] = np.nan if value is None else value
+            ranks[path] = min(ranks.get(path, (number, place)), (number, place))
+
+    with Journal(out, Sweep._name, [runner.identity(), grid.vary], restart) as journal:
+        run_all(_Job(runner), grid.order(), grid.values, workers, journal, progress, keep)
+    failed = [f"{n} of {grid.count} runs failed, such as: {text}" for n, text in errors.kinds()]
+    result = Sweep(
+        case,
+        (*failed, *overridden(case, grid.vary), *warnings.warnings(grid.count, "runs")),
+        grid.vary,
+        tuple(runs[number] for number in range(grid.count)),
+        {path: results[path] for path in sorted(results, key=ranks.__getitem__)},
+    )
+    return saved(result, out)
+
+
+class _Grid:
+    """The combinations, numbered as nested loops would meet them."""
+
+    def __init__(self, vary: Mapping[str, Iterable[Any]]) -> None:
+        if not isinstance(vary, Mapping) or not vary:
+            raise InputError("vary: nothing is varied. Give a dotted path and a list of values.")
+        self.vary = {path: _listed(path, values) for path, values in vary.items()}
+        self.shape = tuple(map(len, self.vary.values()))
+        self.count = math.prod(self.shape)
+        if self.count > MOST_RUNS:
+            raise InputError(
+                f"vary: these values make {self.count:,} runs, and a sweep takes {MOST_RUNS:,} at "
+                "most. Give fewer, or sample them with a reliability study."
+            )
+
+    def values(self, number: int) -> dict[str, Any]:
+        places = np.unravel_index(number, self.shape)
+        return {path: each[i] for (path, each), i in zip(self.vary.items(), places, strict=True)}
+
+    def order(self) -> list[int]:
+        """Put strength in the inner loops, so that neighbouring runs share a seepage field."""
+        axes = np.argsort([is_strength(path) for path in self.vary], kind="stable")
+        return list(np.arange(self.count).reshape(self.shape).transpose(axes).ravel().tolist())
+
+
+def _listed(path: str, values: Iterable[Any]) -> list[Any]:
+    listed = not isinstance(values, str | Mapping) and isinstance(values, Iterable)
+    plain = [_plain(as_data(value)) for value in values] if listed else []
+    if not plain:
+        raise InputError(f"{path}: a sweep needs a list of one or more values, as in [1, 2, 3].")
+    return plain
+
+
+def _plain(value: Any) -> Any:
+    """Return a value as JSON can hold it. What it cannot becomes text, which the case refuses."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(part) for part in value]
+    if (
+        value is None
+        or isinstance(value, int)
+        or (isinstance(value, float) and math.isfinite(value))
+    ):
+        return value
+    return str(value)
+
+
+def _require_a_valid_run(runner: Runner, grid: _Grid) -> None:
+    """Refuse a sweep, such as one over a misspelt path, in which no run could even start."""
+    for name in grid.vary.get("mesh.file", ()):
+        with suppress(InputError):
+            runner.carry(runner.variant({"mesh.file": name}))
+    first = None
+    for number in range(grid.count):
+        try:
+            prepare(runner.variant(grid.values(number)))
+        except InputError as error:
+            first = first or error
+        else:
+            return
+    raise InputError(f"{first}\nNo run of the sweep is valid, so none was started.")
