@@ -81,7 +81,7 @@ def _of_case(water: Water, options: Stability) -> Iterable[str]:
     if options.circle is not None or options.polyline is not None:
         for key in ("entry", "exit", "tangent", "min_depth"):
             if getattr(options, key) is not None:
-                yield f"stability.{key}: it limits a search, so it has no effect on a given surface."
+                yield f"stability.{key}: it limits a search, and has no effect on a given surface."
 
 
 def _on_given_surface(task: _Task) -> dict[str, SlopeResult]:
@@ -159,7 +159,7 @@ def _critical(task: _Task, method: str, region: Region, search: Search) -> Slope
         notes.append(
             f"stability ({method}): it has no solution on {search.unsolved} of {search.tried} "
             f"surfaces, and Bishop's method gives about {search.escaped:.3g} on one of those, so "
-            "the true minimum may be lower. Add a stability.tension_crack, or compare with 'bishop'."
+            "the minimum may be lower. Add a stability.tension_crack, or compare with 'bishop'."
         )
     factors, lines, drawn = search.drawings()
     order = np.argsort(factors, kind="stable")

@@ -55,9 +55,9 @@ def _masses(slope: Slope, options: Stability, crack: float) -> list[Mass]:
     if not masses:
         low, high = section.ground.min(axis=0), section.ground.max(axis=0)
         raise InputError(
-            f"{where}: it misses the ground, so it cuts off no soil that can slide. The ground runs "
-            f"from x = {low[0]:g} to {high[0]:g}, between y = {low[1]:g} and {high[1]:g}. Move it "
-            "so that it enters and leaves the ground, with soil that is not impenetrable over it."
+            f"{where}: it misses the ground, so it cuts off no soil that can slide. The ground "
+            f"runs from x = {low[0]:g} to {high[0]:g}, between y = {low[1]:g} and {high[1]:g}. "
+            "Move it so that it enters and leaves the ground, with penetrable soil over it."
         )
     return masses
 
@@ -81,8 +81,8 @@ def _fault(section: Section, path: Floats, mass: Mass | None, fate: int, stop: f
         at_side = np.abs(section.ground[[0, -1], 0] - x).min() <= section.tolerance
         if at_side and y < section.ground_at(x) - REACH * section.size:
             return (
-                f"it leaves the soil at ({x:.5g}, {y:.5g}), through the model's side, but a surface "
-                "must end on the ground. Move it, or make the model wider."
+                f"it leaves the soil at ({x:.5g}, {y:.5g}), through the model's side, but a "
+                "surface must end on the ground. Move it, or make the model wider."
             )
     return ""
 
@@ -131,8 +131,8 @@ def _polyline(section: Section, options: Stability, crack: float) -> Floats:
         elif depth > crack + reach and section.contains(points[end])[0]:
             x, y = points[end]
             raise InputError(
-                f"stability.polyline: its end ({x:g}, {y:g}) is {depth:.3g} under the ground, but a "
-                f"surface must end on it. Extend it to ({x:g}, {y + depth:g}) or beyond."
+                f"stability.polyline: its end ({x:g}, {y:g}) is {depth:.3g} under the ground, but "
+                f"a surface must end on it. Extend it to ({x:g}, {y + depth:g}) or beyond."
             )
     points = points[np.r_[True, np.hypot(*np.diff(points, axis=0).T) > section.tolerance]]
     sloping = np.flatnonzero(np.diff(points[:, 0]) > section.tolerance)

@@ -127,7 +127,7 @@ def _floors(slope: Slope, strengths: Strengths, most: int) -> list[Floats]:
     lines, sides, on_soil = slope.kept["undersides"]
     if not lines:
         return []
-    _, _, u, c, tan = sides.conditions(strengths)[-1].T
+    c, tan = sides.conditions(strengths)[-1, :, 3:].T
     stress = np.maximum(sides.stresses[-1].effective, 0.0)
     a, b = strengths.laws[sides.spots.material, :2].T
     above, below = (c + stress * tan + a * stress**b).reshape(2, len(lines), _PROBES)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -179,7 +180,7 @@ def with_corners(region: Region, batch: Batch, lines: list[Floats], count: int) 
             areas = [abs(((b - a).conjugate() * (c - a)).imag) for a, b, c in trios]
             del points[1 + areas.index(min(areas))]
         while len(points) < count + 2:
-            sides = [abs(b - a) for a, b in zip(points, points[1:], strict=False)]
+            sides = [abs(b - a) for a, b in pairwise(points)]
             i = sides.index(max(sides))
             points.insert(i + 1, (points[i] + points[i + 1]) / 2)
         shape[:2] = np.clip(old[:2], *region.bounds.ends[:, :2].T)
