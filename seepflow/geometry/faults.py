@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
+from seepflow.arrays import Floats
 from seepflow.errors import InputError
 from seepflow.geometry.lines import edges_of, rings
 from seepflow.geometry.noding import node
@@ -110,8 +111,8 @@ def _too_many_nodes(state: State, section: Section) -> Iterator[str]:
     if nodes > limit("nodes"):
         yield (
             f"mesh.size: elements of {size:g} {state.case.unit_names.length} would make about "
-            f"{nodes:.0e} nodes. Remove `size` to let the mesh meet its tolerance by itself: as it "
-            f"is, that is {past_limit('nodes')}"
+            f"{nodes:.0e} nodes, {past_limit('nodes')} Otherwise remove `size`, and the mesh "
+            "meets its tolerance by itself."
         )
 
 
@@ -141,8 +142,11 @@ def _on_axis(state: State, section: Section) -> Iterator[str]:
                 )
 
 
-def _bodies(state: State, section: Section) -> list[Polygon]:
-    """Return the pieces of soil between which no water can pass."""
+def _bodies(state: State, section: Section, fixing: list[Floats]) -> tuple[list[Polygon], Floats]:
+    """Return the pieces of soil between which no water can pass, and `fixing`'s edges.
+
+    An edge is cut where a wall meets it, so that each piece borders one body.
+    """
     tight = [
         line
         for name, lines in section.walls.items()
@@ -150,27 +154,30 @@ def _bodies(state: State, section: Section) -> list[Polygon]:
         for line in lines
     ]
     if not tight:
-        return list(shapely.get_parts(section.soil))
-    faces = node([*rings(section.soil), *tight], section.tolerance).faces()
-    return [face for face in faces if section.soil.intersects(face.point_on_surface())]
+        return list(shapely.get_parts(section.soil)), edges_of(fixing)
+    barriers = [*rings(section.soil), *tight]
+    network = node(barriers + fixing, section.tolerance)
+    bodies = [face for face in network.faces() if section.soil.intersects(face.point_on_surface())]
+    return bodies, network.points[network.pieces[network.line >= len(barriers)]]
 
 
 def _loose_bodies(state: State, section: Section) -> Iterator[str]:
     case, slack = state.case, section.tolerance
-    fixing = edges_of(
+    fixing = [
         line
         for name, lines in section.boundaries.items()
         if not isinstance(case.boundaries.get(name), Flux)
         for line in lines
-    )
-    middles = shapely.points(fixing.mean(axis=1))
+    ]
+    bodies, edges = _bodies(state, section, fixing)
+    middles = shapely.points(edges.mean(axis=1))
     inner = [(shapely.LineString(line), slack) for ls in section.drains.values() for line in ls]
     inner += [
         (_screen(well), slack + ((well.diameter or 0) / 2 if well.x == 0 else 0))
         for well in case.wells.values()
         if well.head is not None
     ]
-    for body in _bodies(state, section):
+    for body in bodies:
         shapely.prepare(body)
         if shapely.dwithin(body, middles, slack).any():
             continue

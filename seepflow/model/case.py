@@ -212,6 +212,11 @@ class Case(Part):
         with _reading(Setting(self.units, self.time_unit, self._folder)):
             yield
 
+    def _repr_html_(self) -> str:
+        from seepflow.output.case_tables import case_tables
+
+        return "\n".join(table.__html__() for table in case_tables(self))
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and self._compared() == other._compared()
 

@@ -185,6 +185,14 @@ def test_a_leaky_wall_or_a_drain_fixes_the_head_beyond_a_cutoff():
     assert built(box(0, 0, 20, 10), **keys, walls={"w": wall}, drains=drains)
 
 
+def test_one_boundary_fixes_the_head_on_both_sides_of_a_cutoff():
+    base = {"type": "head", "head": 12, "along": [[0, 0], [20, 0]]}
+    walls = {"w": {"along": [[5, 0], [5, 10]]}}
+    assert built(box(0, 0, 20, 10), boundaries={"base": base}, walls=walls)
+    with pytest.raises(InputError, match="nothing fixes"):
+        built(box(0, 0, 20, 10), boundaries={"a": base | {"along": [[0, 0], [5, 0]]}}, walls=walls)
+
+
 def test_soil_that_touches_only_at_a_corner_is_a_body_of_its_own():
     with pytest.raises(InputError, match=r"nothing fixes .*'b'"):
         built(box(0, 0, 5, 10), box(5, 10, 9, 15), boundaries={"left": LEFT})

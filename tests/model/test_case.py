@@ -156,3 +156,8 @@ def test_a_likely_slip_is_warned_of(dam_file, changes, warning):
 
 def test_every_public_name_imports():
     assert all(getattr(sf, name) is not None for name in dir(sf))
+
+
+def test_a_case_shows_itself_as_tables_in_a_notebook_with_names_as_text():
+    shown = seepflow.Case(materials={"<b>clay": {"unit_weight": 19}})._repr_html_()
+    assert "<table" in shown and "&lt;b&gt;clay" in shown and "kN/m³" in shown

@@ -41,7 +41,8 @@ def test_names_and_folders_may_have_accents_and_spaces(dam_file, tmp_path):
 
 def test_keywords_in_any_letter_case(dam_file):
     changes = {
-        '["bishop"]': '["Spencer", "Morgenstern Price", "JANBU_CORRECTED"]\nsearch = "Non-Circular"',
+        '"bishop"': '"Spencer", "Morgenstern Price", "JANBU_CORRECTED"',
+        "[stability]": '[stability]\nsearch = "Non-Circular"',
         '"water"': '"Water"',
         "format = 1": 'units = "si"\nanalysis = "Plane"\ntime_unit = "Days"',
     }
