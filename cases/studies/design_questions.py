@@ -23,7 +23,7 @@ def main(out: Path, samples: int = 500, jobs: int | None = None) -> None:
     needed = seepflow.solve_for(
         trench, {"shaft.embedment": (1, 10)}, {HEAVE: 1.5}, out=out / "trench"
     )
-    print(f"A heave factor of 1.5 needs {needed.value:.2f} m of embedment.\n")
+    print(f"A heave factor of 1.5 needs {needed.value:.1f} m of embedment.\n")
 
     slide = seepflow.load(HERE / "san-antonio-slide.toml")
     print(seepflow.back_analyse(slide, "clay", out=out / "slide"), end="\n\n")

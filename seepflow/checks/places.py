@@ -94,7 +94,9 @@ def cut_at_walls(section: Section, edges: Floats) -> Floats:
     walls = wall_edges(section)
     edges = edges[lengths(edges) > 0]
     if len(walls) and len(edges):
-        crossings = shapely.multilinestrings(walls).intersection(shapely.multilinestrings(edges))
+        crossings = shapely.intersection(
+            shapely.multilinestrings(walls), shapely.multilinestrings(edges)
+        )
         points = np.concatenate([shapely.get_coordinates(crossings), walls.reshape(-1, 2)])
         edges = cut_at(edges, points, section.tolerance)
     return edges[lengths(edges) > 2 * CLEAR * section.tolerance]

@@ -50,7 +50,7 @@ class MeshFile:
         for index, name in enumerate(self.materials):
             rim = self.points[_rim(self.triangles[self.material == index])]
             forward = set(map(tuple, rim.reshape(-1, 4).tolist()))
-            for face in shapely.get_parts(shapely.polygonize(shapely.linestrings(rim))):
+            for face in shapely.get_parts(shapely.polygonize(np.asarray(shapely.linestrings(rim)))):
                 # The rim has the material on its left, so it runs the other way round a hole.
                 first = shapely.get_coordinates(shapely.orient_polygons(face))[:2]
                 if tuple(first.ravel().tolist()) in forward:
@@ -147,7 +147,8 @@ def _rim(triangles: Ints) -> Ints:
     sides = _sides(triangles)
     keys = _keys(np.sort(sides, axis=1))
     _, first, count = np.unique(keys, return_index=True, return_counts=True)
-    return sides[first[count == 1]]
+    rim: Ints = sides[first[count == 1]]
+    return rim
 
 
 def _welded(points: Floats, triangles: Ints, reach: float) -> Ints:
@@ -237,7 +238,7 @@ def write_mesh(path: str | os.PathLike[str], mesh: MeshFile) -> None:
 
 
 def _sides_along(mesh: MeshFile, lines: tuple[Floats, ...]) -> Ints:
-    curve = shapely.multilinestrings([shapely.linestrings(line) for line in lines])
+    curve = shapely.MultiLineString([shapely.LineString(line) for line in lines])
     shapely.prepare(curve)
     reach = _TOUCHING * float(np.hypot(*np.ptp(mesh.points, axis=0)))
     on_curve = np.asarray(shapely.dwithin(curve, shapely.points(mesh.points), reach))

@@ -146,7 +146,10 @@ def _reliability(study: Reliability) -> Figure:
             names = [plain(name.removeprefix("materials."), 32) for name, _ in ranked]
             ax.barh(range(len(ranked)), [value for _, value in ranked], 0.6, tick_label=names)
             ax.axvline(0, color=style.GREY, lw=0.6)
-            ax.set(xlim=(-1, 1), xlabel="Rank correlation", title="What matters most")
+            reach = max([1.0, *(abs(value) for _, value in ranked)])
+            title = f"What matters most ({study.results[path]['explained'] or 0:.0%} explained)"
+            ax.set(xlim=(-reach, reach), xlabel="Effect, by regression of ranks", title=title)
+            ax.locator_params("x", nbins=4)
     return figure
 
 

@@ -89,7 +89,7 @@ class Reliability(Study):
         return {"result": name, **cells}
 
     def _telling(self, count: int) -> list[str]:
-        means = {p: found["mean"] for p, found in self.results.items() if found["mean"] is not None}
+        means = {path: found["mean"] for path, found in self.results.items()}
         return most_telling(means, count)
 
     def _overview(self) -> list[Table]:
@@ -104,8 +104,12 @@ class Reliability(Study):
         leading = next((path for path in paths if self.results[path]["importance"]), None)
         if leading and len(self.draws) > 1:
             ranked = self.results[leading]["importance"].items()
-            headings = ["variable", f"rank correlation with {label(self.case, leading)}"]
-            tables.append(Table("", headings, [[p, Number(r, f"{r:+.2f}")] for p, r in ranked]))
+            headings = ["variable", f"effect on {label(self.case, leading)}"]
+            effects: list[list[Cell]] = [[path, Number(r, f"{r:+.2f}")] for path, r in ranked]
+            note = f"Together they explain {self.results[leading]['explained']:.0%} of its scatter."
+            if any(variable.correlation_length for variable in self.case.random.values()):
+                note += " A field counts here by its mean alone, not by its pattern."
+            tables.append(Table("", headings, effects, note))
         return tables
 
 
@@ -201,13 +205,14 @@ class _Findings:
             )
         paths = [variable.path for variable in job.variables]
         draws = dict(zip(paths, self.draws.T, strict=True))
-        outcomes = dict(zip(job.columns, self.outcomes.T, strict=True))
+        columns = zip(job.columns, self.outcomes.T, strict=True)
+        outcomes = {path: values for path, values in columns if np.isfinite(values).any()}
         results = {}
         for path, values in outcomes.items():
             results[path] = statistics.spread(values)
             if is_factor(path):
                 results[path] |= statistics.failure(values, solved, self.samples)
-            results[path]["importance"] = statistics.importance(values, draws)
+            results[path] |= statistics.importance(values, draws)
         return Reliability(
             case=job.runner.case,
             warnings=tuple(self._warnings(results)),
@@ -240,7 +245,7 @@ class _Findings:
         yield from overridden(job.runner.case, [v.path for v in job.variables if not v.lengths])
         if not any(found["std"] for found in results.values()):
             yield "random: no factor of safety or flow depends on these variables. Check the paths."
-        yield from job.runner.solve_base().warnings
+        yield from (text for text in job.runner.solve_base().warnings if text not in self.warnings)
         yield from self.warnings.warnings(self.samples, "samples")
 
 

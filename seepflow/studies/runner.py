@@ -18,6 +18,7 @@ from seepflow.analysis import analyse
 from seepflow.analysis.results import Analysis
 from seepflow.errors import InputError, SolverError
 from seepflow.model import Case, Variation
+from seepflow.model.values import SETTING
 
 Record: TypeAlias = dict[str, Any]  # one run's results as JSON holds them, or {"error": text}
 
@@ -28,11 +29,18 @@ _STRENGTH = re.compile(
     r"|undrained|curved_envelope|r_envelope|kc1_envelope|strengths)(\.|$)"
 )
 _GEOMETRY = re.compile(r"(ground|layers|regions|mesh|shaft|analysis|units)(\.|$)|walls\..+\.along")
+_FILE = re.compile(r"(.*\.(?:csv|tsv|txt|dat|dxf|msh))(?:#.*)?", re.IGNORECASE)
 
 
 def is_strength(path: str) -> bool:
     """Say whether a path is one that seepage never reads."""
     return _STRENGTH.match(path) is not None
+
+
+def _file_in(value: Any) -> str | None:
+    """Return the file that a value names, without the layer that may follow a drawing's name."""
+    found = _FILE.fullmatch(value) if isinstance(value, str) else None
+    return found[1] if found else None
 
 
 def overridden(case: Case, paths: Iterable[str]) -> Iterator[str]:
@@ -48,7 +56,7 @@ def overridden(case: Case, paths: Iterable[str]) -> Iterator[str]:
 
 
 class Runner:
-    """A case and the paths that a study varies. It pickles with its mesh file inside it.
+    """A case and the paths that a study varies. It pickles with the files that they name.
 
     Every run starts from the base case's results or, if only its strength differs, from the run
     before. Either way the answer is the same whichever worker gives it, and in whatever order.
@@ -64,18 +72,31 @@ class Runner:
         self._files: dict[str, bytes] = {}
         self._moved: dict[str, str] = {}
         self._forget()
-        self.carry(case)
+        self.carry(case.mesh.file)
 
     def _forget(self) -> None:
         self._lock = threading.Lock()
         self._base: list[Analysis | None] = []
         self._last: tuple[dict[str, Any], Analysis] | None = None
 
-    def carry(self, case: Case) -> None:
-        """Take a variant's mesh file along, since workers may share no disk with this process."""
-        if case.mesh.file and case.mesh_path and case.mesh.file not in self._files:
-            with suppress(OSError):  # the run itself says that it is missing
-                self._files[case.mesh.file] = case.mesh_path.read_bytes()
+    def carry(self, value: Any) -> None:
+        """Take along the files that a value names: workers may share no disk with this process."""
+        if isinstance(value, Mapping | list):
+            for part in value.values() if isinstance(value, Mapping) else value:
+                self.carry(part)
+        elif name := _file_in(value) or (value == self.case.mesh.file and value):
+            with self.case.reading(), suppress(OSError):  # the run itself says that it is missing
+                self._files[name] = (SETTING.get().folder / name.replace("\\", "/")).read_bytes()
+
+    def _located(self, value: Any) -> Any:
+        """Return a value with the names of carried files changed to where they now are."""
+        if isinstance(value, Mapping):
+            return {key: self._located(part) for key, part in value.items()}
+        if isinstance(value, list):
+            return [self._located(part) for part in value]
+        if isinstance(value, str) and (name := _file_in(value) or value) in self._moved:
+            return self._moved[name] + value.removeprefix(name)
+        return value
 
     def identity(self) -> list[object]:
         """Return all that the runs depend on, for the journal."""
@@ -96,10 +117,10 @@ class Runner:
             Path(self._moved[name]).write_bytes(data)
 
     def variant(self, values: Mapping[str, Any]) -> Case:
-        case = self.case.with_values(values) if values else self.case
-        if case.mesh.file in self._moved:
-            return case.with_values({"mesh.file": self._moved[case.mesh.file]})
-        return case
+        if self._moved:
+            mesh = {"mesh.file": self.case.mesh.file} if self.case.mesh.file else {}
+            values = self._located({**mesh, **values})
+        return self.case.with_values(values) if values else self.case
 
     def solve_base(self) -> Analysis:
         """Return the results of the case as it stands, or raise why there are none."""

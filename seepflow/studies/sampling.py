@@ -91,8 +91,7 @@ class SampleJob:
             return
         found = headline(summarise(analysis))
         record["results"] = [found.get(column) for column in self.columns]
-        if warnings := [w for w in analysis.warnings if w not in self.runner.solve_base().warnings]:
-            record["warnings"] = warnings
+        record["warnings"] = list(analysis.warnings)
 
     def can_batch(self) -> bool:
         """Say whether samples change only the stability of given surfaces, in plain stages."""

@@ -113,6 +113,8 @@ def _range(case: Case, path: str, ends: Any) -> tuple[float, float]:
     read = [case.with_values({path: end}).value(path) for end in cast(Sequence[Any], ends)]
     if not all(isinstance(end, int | float) and not isinstance(end, bool) for end in read):
         raise InputError(f"{path}: this is not one number, so it has no range. Use a sweep.")
+    if all(isinstance(end, int) for end in read):
+        raise InputError(f"{path}: this is a whole number, with no values between. Use a sweep.")
     low, high = sorted(map(float, read))
     if low == high:
         raise InputError(f"{path}: both ends of the range are {low:g}. Give two different values.")
@@ -157,13 +159,12 @@ class _Search:
         try:
             record["summary"] = summarise(self.runner.run({self.path: value}))
             record["result"] = look_up(record["summary"], self.target_path)
-        except SolverError as error:
-            record["error"] = str(error)
-        except InputError as error:
-            raise InputError(f"{error}\nThis was with {self.path} = {value:g}.") from None
+        except (SolverError, InputError) as error:
+            record |= {"error": str(error), "refused": isinstance(error, InputError)}
         if record.get("result", 0) is None and not is_factor(self.target_path):
             record["error"] = f"{self.target_path} is null."
-        self.journal.add([(count, record)])
+        if not record.get("refused"):  # so that the mended command finds no journal in its way
+            self.journal.add([(count, record)])
         return record
 
     def misfit(self, share: float) -> float:
@@ -199,6 +200,9 @@ class _Search:
 
     def _bracket(self) -> tuple[float, float]:
         ends = [self.trial(0.0), self.trial(1.0)]
+        # One end may be no valid case, or lack the result: a wall with no embedment has no heave.
+        if all(self.records[share].get("refused") for share in (0.0, 1.0)):
+            raise InputError(ends[0].error)
         self.scale = self.scale or max(abs(end.result or 0.0) for end in ends)
         good, far = (1.0, 0.0) if ends[0].error else (0.0, 1.0)
         if not self.trial(good).error and self.trial(far).error:
@@ -250,7 +254,7 @@ class _Search:
     def _told(self, share: float) -> str:
         value, result, error = self.trial(share)
         if error:
-            return f"At {value:g} there is no solution: {error}"
+            return f"At {value:g} there is no result: {error}"
         found = "null: nothing drives a failure" if result is None else f"{result:.5g}"
         return f"At {value:g} the result is {found}."
 

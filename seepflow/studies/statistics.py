@@ -15,8 +15,6 @@ _SAME = 1e-12
 def spread(values: Floats) -> dict[str, Any]:
     """Return the mean, spread and histogram of the finite values."""
     values = values[np.isfinite(values)]
-    if not len(values):
-        return {"samples": 0, "mean": None, "std": None}
     low, high, mean = float(values.min()), float(values.max()), float(values.mean())
     if high - low <= _SAME * abs(mean):
         std, counts, edges = 0.0, [len(values)], [low, high]
@@ -82,14 +80,21 @@ def _skew(values: Floats) -> float:
     return float(np.mean(((values - values.mean()) / values.std()) ** 3))
 
 
-def importance(values: Floats, draws: dict[str, Floats]) -> dict[str, float]:
-    """Return each variable's rank correlation (Spearman's) with a result, the strongest first."""
+def importance(values: Floats, draws: dict[str, Floats]) -> dict[str, Any]:
+    """Return each variable's effect on a result, the strongest first, and the share explained.
+
+    The effects are the coefficients of a regression of standardised ranks. A plain correlation
+    would hide φ′ behind a c′ that falls as it rises.
+    """
     known = np.isfinite(values)
-    if known.sum() < 3 or np.ptp(values[known]) <= _SAME * np.abs(values[known]).max():
-        return {}
+    if known.sum() < len(draws) + 2 or np.ptp(values[known]) <= _SAME * np.abs(values[known]).max():
+        return {"importance": {}, "explained": None}
     result = _centred_ranks(values[known])
-    found = {path: float(result @ _centred_ranks(drawn[known])) for path, drawn in draws.items()}
-    return dict(sorted(found.items(), key=lambda pair: -abs(pair[1])))
+    ranks = np.column_stack([_centred_ranks(drawn[known]) for drawn in draws.values()])
+    # Variables that move as one cannot be told apart, and share their effect.
+    effects = np.linalg.lstsq(ranks, result, rcond=0.02)[0]
+    ranked = sorted(zip(draws, effects.tolist(), strict=True), key=lambda pair: -abs(pair[1]))
+    return {"importance": dict(ranked), "explained": min(float(result @ ranks @ effects), 1.0)}
 
 
 def _centred_ranks(values: Floats) -> Floats:

@@ -39,23 +39,27 @@ def look_up(summary: Mapping[str, Any], path: str) -> float | None:
 
 
 def _unknown(summary: Mapping[str, Any], path: str, cause: str) -> InputError:
-    known = list(headline(summary))
-    examples = f" Results include {', '.join(known[:1] + known[1:][-2:])}." if known else ""
+    known = most_telling({p: v for p, v in headline(summary).items() if v is not None}, 3)
+    examples = f" Results include {', '.join(known)}." if known else ""
     return InputError(f"target: {path} is not a result of this case. {cause}{examples}")
 
 
 def headline(summary: Mapping[str, Any]) -> dict[str, float | None]:
-    """Return every factor of safety and flow at the end of each stage, by summary path."""
+    """Return the factors of safety, flows, checks' values and probes' heads, by summary path."""
     found = {}
     for index, stage in enumerate(summary["stages"]):
         for block in ("stability", "checks", "least"):
             for name, result in stage.get(block, {}).items():
                 found[f"stages.{index}.{block}.{name}.{FACTOR}"] = result[FACTOR]
+        for name, check in stage.get("checks", {}).items():
+            found[f"stages.{index}.checks.{name}.value"] = check["value"]
         if seepage := stage.get("seepage"):
             for name, flow in seepage["flows"].items():
                 found[f"stages.{index}.seepage.flows.{name}"] = flow
             for name in ("inflow", "outflow"):
                 found[f"stages.{index}.seepage.{name}"] = seepage[name]
+            for name, probe in seepage.get("probes", {}).items():
+                found[f"stages.{index}.seepage.probes.{name}.head"] = probe["head"]
     return found
 
 

@@ -6,7 +6,6 @@ import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -144,6 +143,7 @@ def sweep(
     """
     workers, grid = Workers(jobs, scheduler, executor), _Grid(vary)
     runner = Runner(case, list(grid.vary))
+    runner.carry(grid.vary)
     _require_a_valid_run(runner, grid)
     runs: dict[int, Run] = {}
     results: dict[str, Floats] = {}
@@ -229,9 +229,6 @@ def _plain(value: Any) -> Any:
 
 def _require_a_valid_run(runner: Runner, grid: _Grid) -> None:
     """Refuse a sweep, such as one over a misspelt path, in which no run could even start."""
-    for name in grid.vary.get("mesh.file", ()):
-        with suppress(InputError):
-            runner.carry(runner.variant({"mesh.file": name}))
     first = None
     for number in range(grid.count):
         try:
@@ -240,4 +237,4 @@ def _require_a_valid_run(runner: Runner, grid: _Grid) -> None:
             first = first or error
         else:
             return
-    raise InputError(f"{first}\nNo run of the sweep is valid, so none was started.")
+    raise InputError(f"{first} No run of the sweep is valid, so none was started.")
