@@ -10,6 +10,7 @@ Each name is imported when it is first used, so that `import seepflow` stays qui
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from seepflow.cache import ensure_cache_folder as _ensure_cache_folder
 from seepflow.errors import InputError, SolverError
 
 if TYPE_CHECKING:
@@ -127,3 +128,5 @@ def _public(name: str) -> Any:
 
 if not TYPE_CHECKING:  # so that a type checker still refuses a misspelt name
     __getattr__ = _public
+
+_ensure_cache_folder()

@@ -60,6 +60,8 @@ def run(
 
         table = overview(result)
         print_table(table.headings, table.text_rows(), table.numeric)
+        if table.note:
+            print(table.note)
     warn(result.warnings)
     if folder is not None:
         tell(f"Results are in {folder}. Open {folder / 'report.html'} first.")

@@ -75,9 +75,9 @@ def changes_in(sets: Sequence[str] | None) -> dict[str, Any]:
 
 def open_case(path: Path, sets: Sequence[str] | None) -> Case:
     """Load a case with the changes of `--set`."""
-    from seepflow.model import load
+    from seepflow.cli.checking import sound_case
 
-    return load(path, changes_in(sets))
+    return sound_case(path, changes_in(sets))
 
 
 def default_out(path: Path) -> Path:
@@ -98,8 +98,6 @@ def with_line_numbers(lines: list[str], path: Path, sets: Sequence[str] | None) 
     from seepflow.model.source import located
     from seepflow.model.text import read_text
 
-    if any(line.startswith(path.name) for line in lines):
-        return lines
     try:
         return located(lines, read_text(path), path.name, changes_in(sets))
     except InputError:

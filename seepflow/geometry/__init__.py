@@ -5,10 +5,12 @@ from seepflow.geometry.columns import Columns
 from seepflow.geometry.faults import check_geometry
 from seepflow.geometry.section import Curves, Section, Zone
 from seepflow.geometry.slips import geometry_slips
+from seepflow.geometry.zones import Painter
 
 __all__ = [
     "Columns",
     "Curves",
+    "Painter",
     "Section",
     "Zone",
     "build_section",

@@ -11,7 +11,7 @@ from seepflow.geometry.lines import rings
 from seepflow.geometry.outline import cut_to_soil, lay_on_outline
 from seepflow.geometry.section import Curves, Lines, Section, Shapes
 from seepflow.geometry.voids import thin_voids
-from seepflow.geometry.zones import HEALED, paint
+from seepflow.geometry.zones import HEALED, Painter
 from seepflow.model import State
 from seepflow.model.consistency import material_faults
 from seepflow.model.values import nearest
@@ -28,12 +28,18 @@ def lines_of(along: str | Sequence[Sequence[float]], curves: Curves | None, path
 
 
 def build_section(
-    state: State, curves: Curves | None = None, regions: Shapes | None = None
+    state: State,
+    curves: Curves | None = None,
+    regions: Shapes | None = None,
+    painter: Painter | None = None,
 ) -> Section:
-    """Return a stage's soil and the lines on it. `curves` and `regions` are a mesh file's."""
+    """Return a stage's soil and the lines on it. `curves` and `regions` are a mesh file's.
+
+    One `painter` for all of a case's stages saves painting their common earthworks again.
+    """
     case = state.case
     _require_materials(state, regions or ())
-    painting = paint(state, regions or ())
+    painting = (painter or Painter()).paint(state, regions or ())
     tolerance = HEALED * painting.size
     soil = shapely.union_all([zone.polygon for zone in painting.zones])
     if not isinstance(soil, Polygon | MultiPolygon):

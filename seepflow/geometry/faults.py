@@ -8,7 +8,7 @@ from shapely import Polygon
 
 from seepflow.arrays import Floats
 from seepflow.errors import InputError
-from seepflow.geometry.lines import edges_of, rings
+from seepflow.geometry.lines import covered, edges_of, near, ring_edges, rings
 from seepflow.geometry.noding import node
 from seepflow.geometry.outline import REACH
 from seepflow.geometry.section import Section
@@ -47,19 +47,18 @@ def _off_outline(states: Sequence[State], sections: Sequence[Section]) -> Iterat
     }
     if not drawn:
         return
-    outline = shapely.MultiLineString([ring for s in sections for ring in rings(s.soil)])
-    shapely.prepare(outline)
+    outline = np.concatenate([ring_edges(each.soil) for each in dict.fromkeys(sections)])
     reach = REACH * sections[0].size
     for kind, name, along in drawn:
         edges = edges_of([np.array(along, dtype=float)])
-        shares = np.linspace(0.05, 0.95, 9 if len(edges) > 20 else 49)
+        shares = np.linspace(0.05, 0.95, 3 if len(edges) > 200 else 49)
         inner = [edges[:, 0] + share * (edges[:, 1] - edges[:, 0]) for share in shares]
-        spots = np.asarray(shapely.points(np.concatenate([np.array(along), *inner])))
-        off = spots[~shapely.dwithin(outline, spots, reach)]
+        spots = np.concatenate([np.array(along), *inner])
+        off = spots[~near(outline, spots, reach)]
         for work in states[0].earthworks:
-            off = off[~shapely.dwithin(Polygon(work.points), off, reach)]
+            off = off[~covered(Polygon(work.points), off, reach)]
         if len(off):
-            line = shapely.shortest_line(off[0], outline)
+            line = shapely.shortest_line(shapely.Point(off[0]), shapely.multilinestrings(outline))
             (x, y), (near_x, near_y) = shapely.get_coordinates(line)
             effect = "no water can pass" if kind == "boundaries" else "nothing bears the load"
             yield (
@@ -170,7 +169,6 @@ def _loose_bodies(state: State, section: Section) -> Iterator[str]:
         for line in lines
     ]
     bodies, edges = _bodies(state, section, fixing)
-    middles = shapely.points(edges.mean(axis=1))
     inner = [(shapely.LineString(line), slack) for ls in section.drains.values() for line in ls]
     inner += [
         (_screen(well), slack + ((well.diameter or 0) / 2 if well.x == 0 else 0))
@@ -178,8 +176,7 @@ def _loose_bodies(state: State, section: Section) -> Iterator[str]:
         if well.head is not None
     ]
     for body in bodies:
-        shapely.prepare(body)
-        if shapely.dwithin(body, middles, slack).any():
+        if near(ring_edges(body), edges.mean(axis=1), slack).any():
             continue
         if any(_runs_in(body, line, reach) for line, reach in inner):
             continue

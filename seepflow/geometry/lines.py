@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from seepflow.arrays import Floats, Ints
+from seepflow.arrays import Flags, Floats, Ints
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:
@@ -48,3 +48,20 @@ def nearest_on(edges: Floats, points: Floats) -> tuple[Floats, Floats]:
     run, offset = edges[:, 1] - edges[:, 0], points - edges[:, 0]
     share = np.clip((offset * run).sum(axis=1) / np.maximum((run**2).sum(axis=1), 1e-300), 0, 1)
     return share, np.hypot(*(offset - share[:, None] * run).T)
+
+
+def near(edges: Floats, points: Floats, reach: float) -> Flags:
+    """Say which points lie within `reach` of any edge. shapely's own test tries every edge."""
+    found = np.zeros(len(points), dtype=bool)
+    if len(edges) and len(points):
+        tree = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
+        found[tree.query(shapely.points(points), "dwithin", distance=reach)[0]] = True
+    return found
+
+
+def covered(area: BaseGeometry, points: Floats, reach: float) -> Flags:
+    """Say which points lie in an area, or within `reach` of it."""
+    found = np.asarray(shapely.intersects_xy(area, points[:, 0], points[:, 1]))
+    if not found.all():
+        found[~found] = near(ring_edges(area), points[~found], reach)
+    return found

@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from seepflow.arrays import Floats, Ints
-from seepflow.geometry.lines import cross, edges_of, joined, nearest_on, ring_edges, rings
+from seepflow.geometry.lines import covered, cross, edges_of, joined, nearest_on, ring_edges, rings
 from seepflow.geometry.noding import node
 from seepflow.geometry.section import Lines
 
@@ -62,4 +62,4 @@ def cut_to_soil(soil: BaseGeometry, lines: Lines, tolerance: float) -> Lines:
     outline = rings(soil)
     network = node([*outline, *lines], tolerance)
     edges = network.points[network.pieces[network.line >= len(outline)]]
-    return joined(edges[shapely.dwithin(soil, shapely.points(edges.mean(axis=1)), tolerance)])
+    return joined(edges[covered(soil, edges.mean(axis=1), tolerance)])

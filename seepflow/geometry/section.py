@@ -12,6 +12,7 @@ from shapely import MultiPolygon, Polygon
 
 from seepflow.arrays import Flags, Floats, Ints
 from seepflow.geometry.columns import Columns, cut_columns
+from seepflow.geometry.lines import covered
 
 Lines: TypeAlias = tuple[Floats, ...]  # polylines, each (n, 2)
 Curves: TypeAlias = Mapping[str, Lines]  # the named curves of a mesh file
@@ -60,9 +61,7 @@ class Section:
 
     def contains(self, points: ArrayLike) -> Flags:
         """Say which points lie in the soil or on its outline."""
-        shapely.prepare(self.soil)
-        spots = shapely.points(np.asarray(points, dtype=float).reshape(-1, 2))
-        return np.asarray(shapely.dwithin(self.soil, spots, self.tolerance))
+        return covered(self.soil, np.asarray(points, dtype=float).reshape(-1, 2), self.tolerance)
 
     def material_at(self, points: ArrayLike) -> Ints:
         """Return each point's material index, or -1. On an interface it is the one above."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from seepflow.geometry.outline import REACH
 from seepflow.geometry.section import Section
 from seepflow.model import FixedHead, State, WaterLevel
 from seepflow.model.consistency import materials_used
@@ -13,7 +14,7 @@ def geometry_slips(states: Sequence[State], sections: Sequence[Section]) -> tupl
     """Return a warning for each part that is idle in every stage that has it."""
     idle: dict[tuple[str, str], str | None] = {}
     for state, section in zip(states, sections, strict=True):
-        for check in (_boundaries, _probes, _materials):
+        for check in (_boundaries, _piezometric_lines, _probes, _materials):
             for place, warning in check(state, section):
                 key = (place, check.__name__)
                 idle[key] = idle.get(key, warning) if warning else None
@@ -43,6 +44,27 @@ def _boundaries(state: State, section: Section) -> Iterator[tuple[str, str | Non
                 if dry
                 else None,
             )
+
+
+def _piezometric_lines(state: State, section: Section) -> Iterator[tuple[str, str | None]]:
+    case = state.case
+    owners = {f"materials.{name}": material for name, material in case.materials.items()}
+    for place, owner in (owners | {"stability": case.stability}).items():
+        if owner is not None and owner.piezometric_line is not None:
+            x, y = np.array(owner.piezometric_line).T
+            left, base, right, _ = section.soil.bounds
+            warning = None
+            if y.max() < base - section.tolerance:
+                warning = (
+                    f"it wets nothing, since the soil's lowest point is at {base:g}. Its y is an "
+                    "elevation, not a depth."
+                )
+            elif max(x[0] - left, right - x[-1]) > REACH * section.size and place == "stability":
+                warning = (
+                    f"it runs from x = {x[0]:g} to {x[-1]:g}, and the soil from {left:g} to "
+                    f"{right:g}. It is taken as level beyond its ends."
+                )
+            yield f"{place}.piezometric_line", warning
 
 
 def _probes(state: State, section: Section) -> Iterator[tuple[str, str | None]]:

@@ -6,45 +6,55 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from seepflow.geometry.lines import edges_of, nearest_on, ring_edges
+from seepflow.arrays import Floats
+from seepflow.geometry.lines import edges_of, near, nearest_on, ring_edges
 from seepflow.geometry.section import Lines
 
 THIN = 1e-3  # a void is thin under this share of the model's size,
 _SLENDER = 0.02  # or under this share of the length of its side
 _REPORTED = 3
+# Where along a side to look across, and the least cosine between it and the side opposite.
+# Two staggered sides face each other only near their ends, but so do those of any sharp notch.
+_LOOKS = ((0.5, 0.98), (0.01, 0.9995), (0.99, 0.9995))
 
 
 def thin_voids(
     soil: BaseGeometry, boundaries: Mapping[str, Lines], size: float, unit: str
 ) -> Iterator[str]:
     """Warn where two sides of the outline face each other across a narrow gap."""
-    edges = ring_edges(soil)
-    run, middle = edges[:, 1] - edges[:, 0], edges.mean(axis=1)
+    spots, gaps, lengths = _narrows(ring_edges(soil), size)
+    wet = edges_of(line for lines in boundaries.values() for line in lines)
+    unmeant = ~near(wet, spots, 1e-6 * size)  # a slot that has a boundary on it is meant
+    spots, gaps, lengths = spots[unmeant], gaps[unmeant], lengths[unmeant]
+    # The notches of a rough survey are narrow too, but few, and not much longer than they are wide.
+    if lengths.sum() < 10 * THIN * size and not (lengths > 100 * gaps).any():
+        return
+    told = np.zeros((0, 2))
+    for i in np.argsort(-lengths, kind="stable"):
+        if len(told) < _REPORTED and (np.hypot(*(told - spots[i]).T) > 0.25 * size).all():
+            told = np.vstack([told, spots[i]])
+            yield (
+                f"regions: a thin void, a gap {gaps[i]:.2g} {unit} wide, runs through "
+                f"({spots[i, 0]:.7g}, {spots[i, 1]:.7g}). It acts as a wall: no water crosses it. "
+                "Give the shapes on its two sides the same points, or let the later one overlap."
+            )
+
+
+def _narrows(edges: Floats, size: float) -> tuple[Floats, Floats, Floats]:
+    """Return a spot on each edge that faces another closely, the gap there, and its length."""
+    run = edges[:, 1] - edges[:, 0]
     length = np.hypot(*run.T)
     outward = np.column_stack([run[:, 1], -run[:, 0]]) / length[:, None]
     reach = np.maximum(THIN * size, _SLENDER * length)
-    rays = np.stack([middle, middle + reach[:, None] * outward], axis=1)
     tree = shapely.STRtree(np.asarray(shapely.linestrings(edges)))
-    side, facing = tree.query(shapely.linestrings(rays), "intersects")
-    opposed = (outward[side] * outward[facing]).sum(axis=1) < -0.98
-    side, facing = side[opposed], facing[opposed]
-    gap = nearest_on(edges[facing], middle[side])[1]
-    wet = edges_of(line for lines in boundaries.values() for line in lines)
-    meant = np.zeros(len(side), dtype=bool)  # a slot that has a boundary on it
-    if len(wet) and len(side):
-        spots = shapely.points(middle[side])
-        meant = np.asarray(shapely.dwithin(shapely.multilinestrings(wet), spots, 1e-6 * size))
-    # The notches of a rough survey are narrow too, but no longer than they are wide.
-    if length[side[~meant]].sum() < 10 * THIN * size:
-        return
-    told = np.zeros((0, 2))
-    for i in np.argsort(-length[side], kind="stable"):
-        spot = middle[side[i]]
-        apart = (np.hypot(*(told - spot).T) > 0.1 * size).all()
-        if not meant[i] and apart and len(told) < _REPORTED:
-            told = np.vstack([told, spot])
-            yield (
-                f"regions: a thin void, a gap {gap[i]:.2g} {unit} wide, runs through "
-                f"({spot[0]:.7g}, {spot[1]:.7g}). It acts as a wall: no water crosses it. Give "
-                "the shapes on its two sides the same points, or let the later one overlap."
-            )
+    spots, gaps = np.zeros_like(run), np.full(len(edges), np.nan)
+    for share, cosine in _LOOKS:
+        side = np.flatnonzero(np.isnan(gaps) & ((length > THIN * size) | (share == 0.5)))
+        spots[side] = edges[side, 0] + share * run[side]
+        rays = np.stack([spots[side], spots[side] + reach[side, None] * outward[side]], axis=1)
+        ray, facing = tree.query(shapely.linestrings(rays), "intersects")
+        opposed = (outward[side[ray]] * outward[facing]).sum(axis=1) < -cosine
+        side, facing = side[ray[opposed]], facing[opposed]
+        np.fmin.at(gaps, side, nearest_on(edges[facing], spots[side])[1])
+    found = ~np.isnan(gaps)
+    return spots[found], gaps[found], length[found]

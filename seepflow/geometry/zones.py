@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
@@ -12,15 +13,11 @@ from seepflow.errors import InputError
 from seepflow.geometry.lines import rings
 from seepflow.geometry.noding import node
 from seepflow.geometry.section import Shapes, Zone
-from seepflow.model import Case, Points, State
+from seepflow.model import Case, Earthwork, Points, State
 from seepflow.model.consistency import materials_used
 
 HEALED = 1e-6  # gaps and overlaps under this share of the model's size are closed
 _AIR, _DUG = -1, -2
-_NO_SOIL = (
-    "{place}: no soil is left in stage '{stage}'. A layer's `bottom` is an elevation, not a depth: "
-    "keep the last one below the ground and below all digging."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,45 +27,89 @@ class Painting:
     size: float
 
 
-def paint(state: State, surfaces: Shapes) -> Painting:
-    """Return the zones of a stage; a later shape covers an earlier one."""
-    case = state.case
-    # `seepflow check` goes on past a material that is named but not given.
-    index = {name: i for i, name in enumerate(case.materials | materials_used(state))}
+class Painter:
+    """Paints the stages of one case, each from as much of the last as they have in common."""
+
+    def __init__(self) -> None:
+        self._shapes: object = None
+        self._works: list[Earthwork] = []
+        self._coats: list[Painting] = []  # before any earthwork, and after each
+
+    def paint(self, state: State, surfaces: Shapes) -> Painting:
+        """Return the zones of a stage; a later shape covers an earlier one."""
+        case = state.case
+        # `seepflow check` goes on past a material that is named but not given.
+        names = list(case.materials | materials_used(state))
+        shapes = (names, case.ground, case.layers, case.regions, case.mesh_path)
+        if shapes != self._shapes:
+            self._coats = [_as_drawn(state, surfaces, names)]
+            self._shapes, self._works = shapes, []
+        while self._works != list(state.earthworks[: len(self._works)]):
+            del self._works[-1], self._coats[-1]
+        for work in state.earthworks[len(self._works) :]:
+            self._coats.append(_after(work, self._coats[-1], names, state.name))
+            self._works.append(work)
+        return self._coats[-1]
+
+
+def _as_drawn(state: State, surfaces: Shapes, names: list[str]) -> Painting:
+    case, index = state.case, {name: i for i, name in enumerate(names)}
     layers = _layer_lines(case)
     regions = [_ring(region.points) for region in case.regions]
-    works = [_ring(work.points) for work in state.earthworks]
-    meshed = [ring for _, polygon in surfaces for ring in rings(polygon)]
-    size = float(np.hypot(*np.ptp(np.concatenate(meshed + layers + regions), axis=0)))
-    faces = np.array(node(meshed + layers + regions + works, HEALED * size).faces(), dtype=object)
-    if not len(faces):
-        raise InputError(_NO_SOIL.format(place="layers" if layers else "regions", stage=state.name))
-    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    lines = [ring for _, polygon in surfaces for ring in rings(polygon)] + layers + regions
+    size = float(np.hypot(*np.ptp(np.concatenate(lines), axis=0)))
+    faces, x, y = _faces(lines, size)
     label = _layer_at([index[layer.material] for layer in case.layers], layers, x, y)
     for name, polygon in surfaces:
         label[shapely.contains_xy(polygon, x, y)] = index[name]
     for region, ring in zip(case.regions, regions, strict=True):
         label[shapely.contains_xy(Polygon(ring), x, y)] = index[region.material]
-    for work, ring in zip(state.earthworks, works, strict=True):
-        inside = shapely.contains_xy(Polygon(ring), x, y)
-        if work.material is not None:
-            label[inside] = index[work.material]
-        elif (inside & (label >= 0)).any():
-            label[inside & (label >= 0)] = _AIR if work.lined else _DUG
-        else:
-            raise InputError(f"{work.path}: this removes no soil. Draw it over the soil to be dug.")
     if (label < 0).all():
-        place = state.earthworks[-1].path if works else "layers"
-        raise InputError(_NO_SOIL.format(place=place, stage=state.name))
+        raise InputError(
+            f"{'layers' if layers else 'regions'}: there is no soil in stage '{state.name}'. A "
+            "layer's `bottom` is an elevation, not a depth: keep the last one below the ground."
+        )
+    return _merged(faces, label, names, size)
+
+
+def _after(work: Earthwork, before: Painting, names: list[str], stage: str) -> Painting:
+    areas = [(zone.index, zone.polygon) for zone in before.zones] + [(_DUG, before.dug)]
+    lines = [ring for _, area in areas for ring in rings(area)] + [_ring(work.points)]
+    faces, x, y = _faces(lines, before.size)
+    label = np.full(len(faces), _AIR, dtype=np.int64)
+    for index, area in areas:
+        label[shapely.contains_xy(area, x, y)] = index
+    inside = shapely.contains_xy(Polygon(work.points), x, y)
+    if work.material is not None:
+        label[inside] = names.index(work.material)
+    elif (inside & (label >= 0)).any():
+        label[inside & (label >= 0)] = _AIR if work.lined else _DUG
+    else:
+        raise InputError(f"{work.path}: this removes no soil. Draw it over the soil to be dug.")
+    if (label < 0).all():
+        raise InputError(f"{work.path}: no soil is left in stage '{stage}'. Dig less.")
+    return _merged(faces, label, names, before.size)
+
+
+def _faces(lines: list[Floats], size: float) -> tuple[NDArray[np.object_], Floats, Floats]:
+    """Return the smallest areas that the lines enclose, and the x and y of a point in each."""
+    faces = np.array(node(lines, HEALED * size).faces(), dtype=object)
+    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    return faces, x, y
+
+
+def _merged(faces: NDArray[np.object_], label: Ints, names: list[str], size: float) -> Painting:
     pieces = [
-        (name, i, piece)
-        for name, i in index.items()
-        for piece in shapely.get_parts(shapely.union_all(faces[label == i]))
+        (index, piece)
+        for index in np.unique(label[label != _AIR]).tolist()
+        for piece in shapely.get_parts(shapely.union_all(faces[label == index]))
     ]
     # Covered lines leave vertices on straight edges, which would only crowd the mesh.
-    tidy = np.asarray(shapely.coverage_simplify([p for _, _, p in pieces], HEALED * size))
-    zones = tuple(Zone(name, i, shape) for (name, i, _), shape in zip(pieces, tidy, strict=True))
-    return Painting(zones, shapely.union_all(faces[label == _DUG]), size)
+    tidy = np.asarray(shapely.coverage_simplify([piece for _, piece in pieces], HEALED * size))
+    labelled = [(index, shape) for (index, _), shape in zip(pieces, tidy, strict=True)]
+    zones = tuple(Zone(names[index], index, shape) for index, shape in labelled if index != _DUG)
+    dug = shapely.MultiPolygon([shape for index, shape in labelled if index == _DUG])
+    return Painting(zones, dug, size)
 
 
 def _ring(points: Points) -> Floats:

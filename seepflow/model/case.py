@@ -213,9 +213,9 @@ class Case(Part):
             yield
 
     def _repr_html_(self) -> str:
-        from seepflow.output.case_tables import case_tables
+        from seepflow.output.case_tables import case_html
 
-        return "\n".join(table.__html__() for table in case_tables(self))
+        return case_html(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and self._compared() == other._compared()

@@ -1,6 +1,7 @@
 """Read a case file, finding as many of its faults as can be found at one go."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,12 +10,13 @@ from typing import Any
 from seepflow.errors import InputError
 from seepflow.model import paths
 from seepflow.model.case import Case
-from seepflow.model.source import located, parse
+from seepflow.model.source import located, parse_past_faults
 from seepflow.model.staging import resolve
 from seepflow.model.state import State
 from seepflow.model.text import read_text
 
 _ROUNDS = 6  # a faulty key is dropped, then the table that needed it, and so on outwards
+_MISSPELT = re.compile(r"(.*\.|)[^.]*: this key is not known\. Did you mean '(\w+)'\?")
 _STAND_INS: dict[str, dict[str, Any]] = {
     "layers": {"material": "", "bottom": 0},
     "regions": {"material": "", "points": [[0, 0], [1, 0], [0, 1]]},
@@ -58,26 +60,38 @@ def read(file: Path, changes: Mapping[str, Any]) -> Reading:
     """Read a case. Past a faulty key it goes on without that key, to find the other faults."""
     text = read_text(file)
     try:
-        data = parse(text)
+        data, syntax, skipped = parse_past_faults(text)
     except InputError as error:
         raise InputError(f"{file.name}, {error}") from None
-    data = paths.changed(data, changes)
-    faults: list[str] = []
-    dropped: list[str] = []
-    for _ in range(_ROUNDS):
+    faults, dropped = [f"{file.name}, {fault}" for fault in syntax], list(skipped)
+    if data is None:
+        return Reading(None, (), faults, dropped)
+    try:
+        data = paths.changed(data, changes)
+    except InputError as error:
+        return Reading(None, (), faults or [str(error)], dropped)
+    for attempt in range(_ROUNDS):
         try:
             case = Case.from_dict(data, file.absolute().parent)
         except InputError as error:
             found = str(error).splitlines()
-            faults = faults or found
+            if attempt == 0:  # later ones follow from what has been dropped
+                faults += [fault for fault in found if fault.partition(": ")[0] not in skipped]
             for fault in found[:200]:
                 data = _without(data, fault.partition(": ")[0], dropped)
             continue
         states, inconsistent = resolve(case)
         reading = Reading(case, states, faults, dropped)
         faults += [fault for fault in inconsistent if not reading.follows_from_dropped(fault)]
-        return reading
-    return Reading(None, (), faults, dropped)
+        return Reading(case, states, _said_once(faults), dropped)
+    return Reading(None, (), _said_once(faults), dropped)
+
+
+def _said_once(faults: list[str]) -> list[str]:
+    """A misspelt key is one fault, not an unknown key and a missing one."""
+    misspelt = (_MISSPELT.fullmatch(fault) for fault in faults)
+    echoes = tuple(f"{each[1]}{each[2]}: this key is missing" for each in misspelt if each)
+    return [fault for fault in faults if not fault.startswith(echoes)]
 
 
 def _without(data: dict[str, Any], path: str, dropped: list[str]) -> dict[str, Any]:

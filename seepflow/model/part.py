@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Union, get_args, get_origin
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Discriminator, Tag, ValidationError
 from pydantic_core import ErrorDetails
 
@@ -29,6 +30,7 @@ _OTHER_NAMES = {
     "su": "undrained",
     "cu": "undrained",
     "soils": "materials",
+    "centre": "center",
     "water_table": "piezometric_line",
     "points": "along",
     "polygon": "points",
@@ -80,8 +82,12 @@ class Part(BaseModel):
 
 def as_data(value: Any) -> Any:
     """Return a part as the tables, lists, numbers and text that a case file would hold."""
+    if type(value) in (float, int, str):
+        return value
     if isinstance(value, Quantity):
         return value.text
+    if isinstance(value, np.ndarray):
+        return as_data(value.tolist())
     if isinstance(value, Part):
         value = value.given()
     if isinstance(value, Mapping):
@@ -116,6 +122,11 @@ def _fault(found: ErrorDetails, root: type[Part]) -> str:
             steps, cause = [*steps, key], rest
     elif kind == "extra_forbidden":
         cause = f"this key is not known. {nearest_key(steps[-1], owner)}"
+        if owner is not root and steps[-1] in root.model_fields and "Did you" not in cause:
+            cause = (
+                f"this key is not known here. `{steps[-1]}` belongs at the top of the file, above "
+                "the first [table]."
+            )
     elif kind == "missing":
         cause = f"this key is missing. Add `{steps[-1]} = ...`."
     elif kind.startswith("union_tag") and isinstance(value, Mapping):

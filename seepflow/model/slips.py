@@ -41,8 +41,14 @@ def _case_slips(case: Case, states: tuple[State, ...]) -> Iterator[str]:
     if not any(state.case.has_seepage or state.case.stability for state in states):
         yield "stability: there is nothing to analyse. Add [stability], or a boundary for seepage."
     elif not case.has_seepage and not any(state.case.has_seepage for state in states):
-        for name in case.sections:
-            yield f"sections.{name}: it is not used, since no boundary or drain starts seepage."
+        for kind in ("sections", "probes"):
+            for name in getattr(case, kind):
+                yield f"{kind}.{name}: it is not used, since no boundary or drain starts seepage."
+    named: set[str] = set()
+    for state in states:
+        if state.name in named:
+            yield f"{state.path}.name: an earlier stage is named '{state.name}' too. Rename one."
+        named.add(state.name)
     for kind in ("boundaries", "walls", "drains", "wells", "loads", "checks"):
         for name in getattr(case, kind):
             if not any(name in getattr(state.case, kind) for state in states):
@@ -73,9 +79,14 @@ def _material_slips(case: Case, material: Material) -> Iterator[str]:
             yield f"{key}: {angle:g} is taken as degrees. If in radians, write {angle * 57.3:.1f}."
         elif angle is not None and angle > 60:
             yield f"{key}: {angle:g} degrees is more than any soil has. Check it."
+    if (material.cohesion or 0) >= (5_000 if case.units == "SI" else 100_000):
+        yield (
+            f"cohesion: {material.cohesion:g} {names.pressure} is the strength of rock or "
+            "concrete. If this is a soil, check the unit."
+        )
     to_si = (1 if case.units == "SI" else _FOOT) / _SECONDS[case.time_unit]
     low, high = sorted(material.k_principal)
-    if high * to_si > 2:
+    if high * to_si > 1.001:
         yield (
             f"k: {high:g} {names.velocity} is more permeable than any gravel. Is a minus sign "
             "missing from the exponent, or is `time_unit` wrong?"

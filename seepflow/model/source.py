@@ -27,6 +27,43 @@ _HINTS = (
         'Put a name with spaces in quotes: [materials."soft clay"].',
     ),
 )
+_MOST_SKIPPED = 20
+_LONGEST_REREAD = 200_000  # characters; each line skipped costs another reading of the file
+
+
+class _SyntaxFault(InputError):
+    def __init__(self, message: str, line: int = 0, repeated: bool = False) -> None:
+        super().__init__(message)
+        self.line, self.repeated = line, repeated
+
+
+def parse_past_faults(text: str) -> tuple[dict[str, Any] | None, list[str], list[str]]:
+    """Return the tables, the syntax errors, and the keys left out because their lines have one.
+
+    There are no tables if an error is not confined to one `key = value` line.
+    """
+    faults: list[str] = []
+    skipped: list[str] = []
+    lines = text.split("\n")
+    for _ in range(_MOST_SKIPPED if len(text) < _LONGEST_REREAD else 1):
+        try:
+            return parse(text), faults, skipped
+        except _SyntaxFault as fault:
+            faults.append(str(fault))
+            keys = [path for path, line in key_lines(text).items() if line == fault.line]
+            if not (keys or fault.repeated) or not _is_one_statement(lines[fault.line - 1]):
+                break
+            skipped += keys[-1:]
+            lines[fault.line - 1] = ""
+            text = "\n".join(lines)
+    return None, faults, skipped
+
+
+def _is_one_statement(line: str) -> bool:
+    statement = _STATEMENT.match(line)
+    marks = Counter(_TOKEN.findall(line))
+    closed = marks["["] == marks["]"] and marks["{"] == marks["}"]
+    return statement is not None and statement[3] is not None and closed
 
 
 def parse(text: str) -> dict[str, Any]:
@@ -46,14 +83,16 @@ def parse(text: str) -> dict[str, Any]:
     lines = text.rstrip().split("\n")
     number = min(int(place[1]), len(lines)) if place and place[1] else len(lines)
     line, cause = lines[number - 1].strip()[:200], cause[: place.start()] if place else cause
-    if re.search("twice|overwrite|redefine|mutate|Duplicate", cause):
+    repeated = bool(re.search("twice|overwrite|redefine|mutate|Duplicate", cause))
+    if repeated:
         mend = "This key or table is already given above; keep one."
     else:
         mend = next(
             (hint for pattern, hint in _HINTS if re.search(pattern, line)),
             "Check the brackets, commas and quotes on this line and those just before it.",
         )
-    raise InputError(f"line {number}: syntax error in `{line[:70]}` ({cause[:100]}). {mend}")
+    message = f"line {number}: syntax error in `{line[:70]}` ({cause[:100]}). {mend}"
+    raise _SyntaxFault(message, number, repeated)
 
 
 def _with_names_quoted(text: str) -> str:
@@ -112,10 +151,13 @@ def located(faults: Iterable[str], text: str, name: str, changed: Iterable[str] 
     lines, overridden = key_lines(text), {".".join(split(path)) for path in changed}
     placed: list[tuple[int, str]] = []
     for fault in faults:
+        if known := re.match(rf"{re.escape(name)}, line (\d+): ", fault):
+            placed.append((int(known[1]), fault))
+            continue
         steps = fault.partition(": ")[0].split(".")[: limit("nesting")]
         prefixes = [".".join(steps[:n]) for n in range(len(steps), 0, -1)]
         line = next((lines[prefix] for prefix in prefixes if prefix in lines), 0)
-        if overridden.intersection(prefixes) or fault.startswith(name):
+        if overridden.intersection(prefixes):
             line = 0
         placed.append((line, f"{name}, line {line}: {fault}" if line else fault))
     return [fault for _, fault in sorted(placed, key=lambda each: each[0] or float("inf"))]

@@ -6,8 +6,9 @@ from functools import cache, lru_cache
 from typing import Any, Self
 
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_TIMES_TEN = re.compile(r"(?<=\d)\s*[x×*]\s*10(?:\^|\*\*|(?=[⁻⁰¹²³⁴-⁹]))")  # 2×10⁻⁶, 2x10^-6
 _FACTOR = re.compile(r"([A-Za-zµμ]+)(?:\^|\*\*)?(-?\d)?")
-_SYMBOLS = str.maketrans({"²": "2", "³": "3", "¹": "1", "⁻": "-", "−": "-", "·": "*", "\xa0": " "})
+_SYMBOLS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−·\xa0", "0123456789--* ")
 _PLAIN = {
     "an angle": {"°": 1, "deg": 1, "degree": 1, "degrees": 1}
     | dict.fromkeys(("rad", "radian", "radians"), 57.29577951308232),
@@ -25,10 +26,11 @@ _SITE_UNITS = {
     "cfs": "(ft**3/s)",
     "lb": "lbf",
     "lbs": "lbf",
-    "kpa": "kPa",
-    "kn": "kN",
     "y": "year",
 }
+# On site "CM/S" and "mpa" mean one thing only, whatever their capitals mean to a physicist.
+_ANY_CASE = "m cm mm km ft feet in s sec min h hr hour d day days yr year l N kN Pa kPa MPa psi kip"
+_SITE_UNITS |= {name.lower(): name for name in _ANY_CASE.split()}
 # Powers of length, force and time.
 _POWERS = {
     "a length": (1, 0, 0),
@@ -78,8 +80,8 @@ class Quantity(float):
 @lru_cache(maxsize=4096)
 def convert(text: str, kind: str, units: str, time_unit: str) -> float:
     """Return `text`, such as "1e-5 cm/s", in a case's units. `kind` is what it must measure."""
-    parsed = _NUMBER.fullmatch(text.translate(_SYMBOLS)) if len(text) < 100 else None
-    if parsed is None:
+    parsed = _NUMBER.fullmatch(_TIMES_TEN.sub("e", text[:100]).translate(_SYMBOLS))
+    if parsed is None or len(text) > 100:
         raise ValueError(
             f"'{text[:40]}' is not a number. Write one, with or without a unit, as in \"2.5 m\"."
         )
@@ -99,14 +101,16 @@ def convert(text: str, kind: str, units: str, time_unit: str) -> float:
     try:
         factor = _registry().Quantity(1.0, _spelled_out(unit)).to(own).magnitude
     except pint.DimensionalityError:
+        by_mass = _POWERS[kind][1] and re.match(r"(kg|g|t|Mg)/", unit)
         raise ValueError(
             f"'{text}' has the wrong dimension: this is {kind}. Give it in a unit such as "
             f"{_example(kind, units, time_unit)}."
+            + (" For the weight of a mass, write kgf or tf." if by_mass else "")
         ) from None
     except (pint.PintError, ValueError, ArithmeticError):
         raise ValueError(
             f"'{text}' has an unknown unit, '{unit}'. Use one such as "
-            f"{_example(kind, units, time_unit)}; capitals matter."
+            f"{_example(kind, units, time_unit)}."
         ) from None
     # Twelve figures keep "1e-5 cm/s" exactly equal to 1e-7.
     return Quantity(float(f"{value * factor:.12g}"), text)

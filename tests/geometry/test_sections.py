@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seepflow import Case, InputError
-from seepflow.geometry import build_section, check_geometry, geometry_slips
+from seepflow.geometry import Painter, build_section, check_geometry, geometry_slips
 from seepflow.model import resolve_states
 
 SOIL = {"k": 1e-6, "unit_weight": 19, "cohesion": 5, "friction_angle": 30}
@@ -75,8 +75,10 @@ def test_round_off_between_neighbours_is_healed(gap, origin):
         box(10.001, 0, 20, 10),
         [[10, 0], [20, 0], [20, 10], [10.0001, 10]],
         [[10, 0], [20, 0], [20, 10], [10, 10], [10.01, 5]],
+        box(10.001, 8, 20, 30),
+        [[10, 0], [20, 0], [20, 10], [10, 10], [10, 5.1], [10.0002, 5.05], [10, 5]],
     ],
-    ids=["apart", "wedge", "closed"],
+    ids=["apart", "wedge", "closed", "staggered", "short"],
 )
 def test_a_hairline_void_is_warned_of(neighbour):
     (section,) = built(box(0, 0, 10, 10), neighbour)
@@ -213,3 +215,24 @@ def test_idle_parts_are_warned_of_unless_some_stage_uses_them():
 
     assert warned() == ["boundaries.pond.level", "probes.p", "regions.0.material"]
     assert warned(stages=[{}, {"set": {"boundaries.pond.level": 12}}]) == warned()[1:]
+
+
+def test_one_painter_for_all_stages_gives_what_each_stage_gives_alone():
+    lifts = [{"fill": {"material": "b", "points": box(9, y, 15, y + 1)}} for y in (10, 11)]
+    trench = {"excavate": box(12, 8, 14, 12)}
+    moved = {"set": {"regions.0.points": box(0, -5, 20, 10)}}
+    stages = [{"depth": 2} | lifts[0], {"depth": 4} | lifts[1], trench, moved]
+    states = states_of(box(0, 0, 20, 10), shaft={"radius": 2, "depths": [2, 4]}, stages=stages)
+    painter = Painter()
+    sections = [build_section(state, painter=painter) for state in states]
+    assert [s.soil.wkb for s in sections] == [build_section(state).soil.wkb for state in states]
+    assert areas(sections[-1]) == pytest.approx([300 - 8 - 4, 12 - 4, 0])
+
+
+@pytest.mark.parametrize(
+    ("line", "words"), [([[0, -3], [20, -2]], "wets nothing"), ([[5, 3], [15, 2]], "level beyond")]
+)
+def test_a_piezometric_line_below_the_soil_or_short_of_it_is_warned_of(line, words):
+    states = states_of(box(0, 0, 20, 10), stability={"piezometric_line": line})
+    (warning,) = geometry_slips(states, [build_section(states[0])])
+    assert warning.startswith("stability.piezometric_line: ") and words in warning

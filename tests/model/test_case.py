@@ -143,6 +143,9 @@ def test_a_wrong_path_is_refused(path, cause):
         ({"units": "US"}, "materials.fill.unit_weight: 19 pcf"),
         ({"materials.fill.friction_angle": 0.52}, "radians"),
         ({"materials.fill.k": 1e5}, "materials.fill.k: 100000 m/s"),
+        ({"materials.fill.cohesion": 10_000}, "materials.fill.cohesion: 10000 kPa"),
+        ({"stages": [{"name": "a"}, {"name": "a"}]}, "stages.1.name"),
+        ({"boundaries": {}, "probes.p": [30, 5]}, "probes.p: it is not used"),
         ({"unit_weight_water": 62.4}, "unit_weight_water"),
         ({"materials.fill.suction_angle": 15}, "no effect"),
         ({"boundaries.face.active": False}, "active in no stage"),
@@ -159,5 +162,5 @@ def test_every_public_name_imports():
 
 
 def test_a_case_shows_itself_as_tables_in_a_notebook_with_names_as_text():
-    shown = seepflow.Case(materials={"<b>clay": {"unit_weight": 19}})._repr_html_()
+    shown = sf.Case(materials={"<b>clay": {"unit_weight": 19}})._repr_html_()
     assert "<table" in shown and "&lt;b&gt;clay" in shown and "kN/m³" in shown

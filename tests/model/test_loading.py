@@ -107,6 +107,26 @@ def test_all_faults_are_listed_at_once_and_none_twice(dam_file):
     ]
 
 
+def test_faults_are_found_past_a_line_with_a_syntax_error(dam_file):
+    faults = {
+        "1e-6": "1e-6 m/s",
+        "cohesion": "cohesin",
+        '"water"': "water",
+        "= 8": "= 8\nlevel = 9",
+    }
+    found = refusal(dam_file(faults, add='units = "US"\n')).splitlines()
+    assert [fault.split(": ")[0] for fault in found] == [
+        f"dam.toml, line {line}" for line in (5, 7, 15, 17, 26)
+    ]
+    assert "top of the file" in found[-1]
+
+
+def test_an_unclosed_bracket_is_one_fault(dam_file):
+    assert (
+        len(refusal(dam_file({"[25, 10]]\n\n[boundaries.r": "\n[boundaries.r"})).splitlines()) == 1
+    )
+
+
 def test_a_changed_value_is_not_blamed_on_the_file(dam_file):
     assert refusal(dam_file(), {"materials.fill.k": -1}).startswith("materials.fill.k: ")
 
