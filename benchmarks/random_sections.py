@@ -5,7 +5,15 @@ import numpy as np
 import seepflow
 
 # Van Genuchten's alpha [1/m] and n, from clay to sand.
-TEXTURES = [(0.8, 1.09), (0.5, 1.09), (1.9, 1.31), (2.0, 1.41), (3.6, 1.56), (7.5, 1.89), (14.5, 2.68)]
+TEXTURES = [
+    (0.8, 1.09),
+    (0.5, 1.09),
+    (1.9, 1.31),
+    (2.0, 1.41),
+    (3.6, 1.56),
+    (7.5, 1.89),
+    (14.5, 2.68),
+]
 
 
 def random_case(seed):
@@ -77,7 +85,9 @@ def dam(rng):
     if tail is None and rng.random() < 0.6:
         y = height * rng.choice([0, 0.05])
         end = toe - (toe - right) * y / height
-        tables["drains"]["toe"] = drain(rng, [[end - (toe - right) * rng.uniform(0.2, 0.8), y], [end, y]])
+        tables["drains"]["toe"] = drain(
+            rng, [[end - (toe - right) * rng.uniform(0.2, 0.8), y], [end, y]]
+        )
     face = {"type": "seepage"} if tail is None else {"type": "water", "level": tail}
     tables["boundaries"] = {
         "reservoir": {"type": "water", "level": height * rng.uniform(0.4, 0.98), "along": upstream},
@@ -142,10 +152,13 @@ def excavation(rng):
         "analysis": str(rng.choice(["plane", "axisymmetric"])),
         "ground": [[0, 0], [width, 0]],
         "materials": {
-            f"soil{i}": {"k": k / 10 ** rng.uniform(0, span), "unit_weight": 19} for i in range(count)
+            f"soil{i}": {"k": k / 10 ** rng.uniform(0, span), "unit_weight": 19}
+            for i in range(count)
         },
         "layers": [{"material": f"soil{i}", "bottom": bottom} for i, bottom in enumerate(layers)],
-        "boundaries": {"far": {"type": "water", "level": -depth * rng.uniform(0, 0.4), "along": far}},
+        "boundaries": {
+            "far": {"type": "water", "level": -depth * rng.uniform(0, 0.4), "along": far}
+        },
     }
     if rng.random() < 0.6:
         embedment = depth * rng.choice([0, rng.uniform(0.1, 0.8)])

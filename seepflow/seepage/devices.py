@@ -28,7 +28,7 @@ from seepflow.seepage.domain import Domain, screen_x
 from seepflow.seepage.network import Network
 
 EITHER, OUT, SHORT = 0, -1, 1  # a hold takes water either way, out only, or makes up a shortfall
-_OPEN = 1e4  # a screen with no resistance conducts this many times more than the soil beside it
+_OPEN = 1e3  # a screen with no resistance conducts this many times more than the soil beside it
 _DEEP = 1e6  # free drainage is a link to water this many model sizes below
 
 

@@ -9,10 +9,11 @@ A link has one of two forms (see `kernels` for the formula, and docs/seepage.md 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from seepflow.arrays import Flags, Floats
+from seepflow.arrays import Flags, Floats, Ints
 from seepflow.seepage import kernels
 from seepflow.seepage.curves import SATURATED, SHARP, capillary_length
 from seepflow.seepage.devices import SHORT, Conditions, Devices
@@ -72,6 +73,19 @@ class Equations:
         self.bounds = np.empty((4, devices.count))
         self.bounds[3] = self.curved
         self.set_conditions(devices.at(devices.domain.state.case))
+
+    @cached_property
+    def sweep(self) -> Ints:
+        """The unknowns from the top down, and up again."""
+        down = np.argsort(-self.y[: self.devices.unknowns], kind="stable")
+        return np.concatenate([down, down[::-1]])
+
+    @cached_property
+    def outlets(self) -> tuple[Ints, Ints]:
+        """The inner and outer nodes of the links that open to a well, a pipe or the air."""
+        ends = self.devices.ends
+        ends = ends[(self.devices.curve == SHARP) & (ends[:, 1] >= len(self.network.y))]
+        return ends[:, 0], ends[:, 1]
 
     def _spreads(self) -> Floats:
         """Return c, the fall in pressure head over which a cell's falling water dwindles to none."""

@@ -109,63 +109,84 @@ def stored(
             capacity[node] += slope
 
 
+class Nodes(NamedTuple):
+    """What is needed to solve one node's equation by itself.
+
+    Node i has the link ends `slots[start[i]:start[i + 1]]`. `bounds` has the least and greatest head
+    of each node, the head above which its outflow is linear, and 1 if it has a soil-water curve.
+    """
+
+    links: Links
+    stores: Stores
+    tables: Floats
+    start: Ints
+    slots: Ints
+    per_time: float
+    bounds: Floats
+    small: float  # a change of head below which every node is linear
+
+
+@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
+def _own(nodes: Nodes, node: int, head: float) -> tuple[float, float]:
+    """Return w(h), all that a node sends into its links and its storage, and its slope."""
+    (_, levels, weight, spread, curve), stores, tables = nodes.links, nodes.stores, nodes.tables
+    value, slope = 0.0, 0.0
+    for slot in range(nodes.start[node], nodes.start[node + 1]):
+        end = nodes.slots[slot]
+        link, fall = end // 2, levels[end] - levels[end | 1]
+        sent, out = _sent(tables, curve[link], head - levels[end], 0.0, fall, spread[link])
+        value, slope = value + weight[link] * sent, slope + weight[link] * out
+    if node < len(stores.start) - 1:
+        for cell in range(stores.start[node], stores.start[node + 1]):
+            held, gain = _held(tables, stores.curve[cell], stores.shape, cell, head, 0.0)
+            value, slope = value + nodes.per_time * held, slope + nodes.per_time * gain
+    return value, slope
+
+
+@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
+def _head_for(
+    nodes: Nodes, node: int, head: float, value: float, slope: float, gain: float
+) -> tuple[float, float]:
+    """Return the head at which w is `value` + `gain`, or the nearest bound, and w there."""
+    least, most = nodes.bounds[0, node], nodes.bounds[1, node]
+    low, high, wanted, allowed = least, most, value + gain, 1e-3 * abs(gain)
+    if nodes.bounds[3, node] and wanted < 1e-3 * value and value > 1e-3 * slope:
+        wanted = 1e-3 * value  # soil with a curve never dries out entirely
+    if value > 0.0 and wanted > 0.0:
+        allowed = min(allowed, 0.03 * wanted)
+    for _ in range(60):
+        low, high = (head, high) if value < wanted else (low, head)
+        guess = head + (wanted - value) / slope if slope > 0.0 else high
+        if guess <= low == least and head != low:
+            head = low
+        elif guess >= high == most and head != high:
+            head = high
+        elif high - low <= 1e-3 * nodes.small:
+            break
+        else:
+            head = guess if low < guess < high else 0.5 * (low + high)
+        value, slope = _own(nodes, node, head)
+        if abs(value - wanted) <= allowed:
+            break
+    return head, value
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
-def advance(
-    links: Links, stores: Stores, tables: Floats, start: Ints, slots: Ints, per_time: float,
-    step: Floats, bounds: Floats, small: float, head: Floats, rest: Floats,
-) -> None:  # fmt: skip
+def advance(nodes: Nodes, step: Floats, head: Floats, rest: Floats) -> None:
     """Take the Newton `step` in each node's own outflow w(h), rather than in its head.
 
     The equations are nearly linear in w, however sharply the soil dries, so the step neither
-    overshoots in dry soil nor creeps in wet. `bounds` has the least and greatest head of each node,
-    the head above which its w is linear, and 1 if it has a soil-water curve.
+    overshoots in dry soil nor creeps in wet.
     """
-    _, levels, weight, spread, curve = links
+    bounds = nodes.bounds
     for node in range(len(step)):
         change, old = step[node], head[node]
-        low, high = bounds[0, node], bounds[1, node]
-        if abs(change) > small and min(old, old + change) < bounds[2, node]:
-            trial, wanted, allowed, first = old, 0.0, 0.0, True
-            for _ in range(60):
-                value, slope = 0.0, 0.0
-                for slot in range(start[node], start[node + 1]):
-                    end, link = slots[slot], slots[slot] // 2
-                    psi, fall = trial - levels[end], levels[end] - levels[end | 1]
-                    sent, out = _sent(tables, curve[link], psi, 0.0, fall, spread[link])
-                    value, slope = value + weight[link] * sent, slope + weight[link] * out
-                if node < len(stores.start) - 1:
-                    for cell in range(stores.start[node], stores.start[node + 1]):
-                        held, gain = _held(
-                            tables, stores.curve[cell], stores.shape, cell, trial, 0.0
-                        )
-                        value, slope = value + per_time * held, slope + per_time * gain
-                if first:
-                    if not slope > 0.0:
-                        trial = old + change
-                        break
-                    wanted, allowed, first = (
-                        value + slope * change,
-                        1e-3 * abs(slope * change),
-                        False,
-                    )
-                    if bounds[3, node] and wanted < 1e-3 * value and value > 1e-3 * slope:
-                        wanted = 1e-3 * value  # soil with a curve never dries out entirely
-                    if value > 0.0 and wanted > 0.0:
-                        allowed = min(allowed, 0.03 * wanted)
-                elif abs(value - wanted) <= allowed:
-                    break
-                low, high = (trial, high) if value < wanted else (low, trial)
-                if high - low <= small:
-                    break
-                guess = trial + (wanted - value) / slope if slope > 0.0 else high
-                if guess <= low == bounds[0, node] and trial != low:
-                    trial = low
-                elif guess >= high == bounds[1, node] and trial != high:
-                    trial = high
-                else:
-                    trial = guess if low < guess < high else 0.5 * (low + high)
-            if abs(trial - old - change) > 1e-6 * abs(change):
-                head[node], rest[node], change = trial, 0.0, 0.0
+        if abs(change) > nodes.small and min(old, old + change) < bounds[2, node]:
+            value, slope = _own(nodes, node, old)
+            if slope > 0.0:
+                new = _head_for(nodes, node, old, value, slope, slope * change)[0]
+                if abs(new - old - change) > 1e-6 * abs(change):
+                    head[node], rest[node], change = new, 0.0, 0.0
         change += rest[node]
         total = head[node] + change
         moved = total - head[node]
@@ -174,6 +195,31 @@ def advance(
             head[node], rest[node] = bounds[0, node], 0.0
         elif head[node] - bounds[1, node] + rest[node] >= 0.0:
             head[node], rest[node] = bounds[1, node], 0.0
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def relax(nodes: Nodes, order: Ints, residual: Floats, head: Floats, rest: Floats) -> None:
+    """Balance each node in turn (nonlinear Gauss-Seidel), and pass on what that changes.
+
+    This never raises the sum of the residuals' sizes, and from the top down it follows falling water.
+    """
+    (ends, levels, weight, spread, curve), tables = nodes.links, nodes.tables
+    for node in order:
+        old = head[node]
+        value, slope = _own(nodes, node, old)
+        if not abs(residual[node]) > 1e3 * nodes.small * slope > 0.0:
+            continue
+        new, reached = _head_for(nodes, node, old, value, slope, -residual[node])
+        if new == old:
+            continue
+        head[node], rest[node] = new, 0.0
+        residual[node] += reached - value
+        for slot in range(nodes.start[node], nodes.start[node + 1]):
+            end = nodes.slots[slot]
+            link, fall = end // 2, levels[end] - levels[end | 1]
+            now = _sent(tables, curve[link], new - levels[end], 0.0, fall, spread[link])[0]
+            was = _sent(tables, curve[link], old - levels[end], 0.0, fall, spread[link])[0]
+            residual[ends[end ^ 1]] -= weight[link] * (now - was)
 
 
 def no_stores() -> Stores:

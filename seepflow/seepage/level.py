@@ -103,7 +103,7 @@ def solve_steady(equations: Equations, guess: Floats | None) -> Level:
     if guess is not None:
         head = whole_guess(equations, guess)
         equations.choose_forms(head)
-        solution = newton(equations, head)
+        solution = newton(equations, head, limit=40)
         if solution.converged:
             return Level.of(equations, solution, solution.iterations)
         spent = solution.iterations
