@@ -60,9 +60,10 @@ def evaluate(water: Water, rays: Rays, path: str, required: float | None) -> Che
     inner, outer = water.pressure(rays.ends), water.pressure(rays.starts)
     loss = (inner - outer) / case.gamma_w + rays.ends[:, 1] - rays.starts[:, 1]
     loss[(inner <= 0) & (outer <= 1e-9 * case.gamma_w)] = 0.0  # no free water there to leave
+    loss[np.abs(loss) <= places.STILL * water.section.size] = 0.0
     gradient = loss / rays.length
     weight = np.sum([share * saturated_weight(case, n) for n, share in rays.shares.items()], axis=0)
-    driven = loss > places.STILL * water.section.size
+    driven = loss > 0
     factors = (weight / case.gamma_w - 1) / np.where(driven, gradient, np.nan)
     worst, warnings = int(gradient.argmax()), []
     if driven[worst] and rays.length[worst] < 0.99 * rays.depth:

@@ -99,9 +99,10 @@ def evaluate(water: Water, placed: Prisms, path: str, required: float | None) ->
     area = prism.base.areas(case.analysis == "axisymmetric")
     ground_head = float(_heads(water, prism.ground[None])[0])
     excess = float(area @ _heads(water, prism.base.points) / area.sum()) - ground_head
+    excess = excess if abs(excess) > places.STILL * section.size else 0.0
     width, depth = np.ptp(prism.outline, axis=0).tolist()
     weight = sum(float(share[0]) * saturated_weight(case, n) for n, share in prism.shares.items())
-    submerged, driven = weight - case.gamma_w, excess > places.STILL * section.size
+    submerged, driven = weight - case.gamma_w, excess > 0
     warnings = []
     if driven and prism.filled < 0.95:
         warnings.append(

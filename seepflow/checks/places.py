@@ -145,10 +145,14 @@ def shares(section: Section, shapes: list[BaseGeometry]) -> dict[str, Floats]:
 
 
 def snapped(along: Stations, edges: Floats, reach: float) -> tuple[Floats, Flags]:
-    """Move stations onto an edge that runs beside them within `reach`, and say which moved."""
+    """Move stations onto the nearest edge that runs beside them within `reach`; say which moved."""
     point, edge = _pairs(shapely.points(along.points), edges, reach)
     beside = _parallel(along.steps[point], edges[edge, 1] - edges[edge, 0])
     point, edge = point[beside], edge[beside]
+    gap = shapely.distance(shapely.points(along.points[point]), shapely.linestrings(edges[edge]))
+    order = np.lexsort((gap, point))
+    nearest = order[np.unique(point[order], return_index=True)[1]]
+    point, edge = point[nearest], edge[nearest]
     normal = left_normals(edges[edge, 1] - edges[edge, 0])
     points = along.points.copy()
     points[point] -= ((points[point] - edges[edge, 0]) * normal).sum(axis=1)[:, None] * normal

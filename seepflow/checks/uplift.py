@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seepflow.arrays import Floats
+from seepflow.arrays import Flags, Floats
 from seepflow.checks import places
 from seepflow.checks.results import CheckResult, Term
 from seepflow.geometry import Section, Zone
-from seepflow.geometry.lines import rings
+from seepflow.geometry.lines import edges_of, rings
+from seepflow.geometry.outline import REACH
 from seepflow.water import Water
 
 _FORMULA = "F = σv / u;  required thickness = u / γ"
@@ -17,11 +18,16 @@ _FORMULA = "F = σv / u;  required thickness = u / γ"
 
 @dataclass(frozen=True, eq=False)
 class Base:
-    """One unbroken run of a layer's base on more permeable soil, under the stretch."""
+    """One unbroken run of a layer's base on more permeable soil, under the stretch.
+
+    `tops` are above the stations: on the ground or, where `roofed`, on the floor of a cavity.
+    """
 
     material: str
     stations: places.Stations
     line: Floats
+    tops: Floats
+    roofed: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +53,24 @@ def place(section: Section, drawn: Floats, ranks: Mapping[int, int]) -> Bases:
                 section, edges[y < np.interp(x, *top.T) - section.tolerance]
             )
             if len(edges):
-                bases.append(Base(zone.material, places.stations(edges), edges.reshape(-1, 2)))
+                along = places.stations(edges)
+                tops, roofed = _tops(section, along.points, drawn)
+                bases.append(Base(zone.material, along, edges.reshape(-1, 2), tops, roofed))
     points = [np.zeros((0, 3))]
     for base in bases:
         spots = base.stations.points[12::25]
         points.append(np.column_stack([spots, np.full(len(spots), np.ptp(base.line[:, 0]) / 8)]))
     return Bases(top, tuple(bases), np.concatenate(points))
+
+
+def _tops(section: Section, points: Floats, drawn: Floats) -> tuple[Floats, Flags]:
+    """Return the top of the soil that holds each point down. A tunnel's roof holds down nothing."""
+    tops = np.column_stack([points[:, 0], section.ground_at(points[:, 0])])
+    upward, reach = np.broadcast_to([0.0, 1.0], points.shape), REACH * section.size
+    floors = points + places.free_length(section, points, upward, section.size)[:, None] * upward
+    roofed = (floors[:, 1] < tops[:, 1] - reach) & places.near(drawn, floors, reach)
+    tops[roofed] = floors[roofed]
+    return tops, roofed
 
 
 def _spans(drawn: Floats) -> list[tuple[float, float]]:
@@ -115,6 +133,14 @@ def evaluate(water: Water, placed: Bases, required: float | None) -> CheckResult
     )
 
 
+def _flooding(water: Water, floor: Floats) -> Floats:
+    """Return the pressure of the water that stands on a cavity's floor."""
+    section, clear = water.section, places.CLEAR * water.section.tolerance
+    wetted = edges_of(line for lines in section.boundaries.values() for line in lines)
+    pressure = np.maximum(water.pressure(floor - [0, clear]) - clear * water.state.case.gamma_w, 0)
+    return np.where(places.near(wetted, floor, clear), pressure, 0.0)
+
+
 def _at_base(water: Water, base: Base, required: float | None) -> CheckResult | None:
     case, section, points = water.state.case, water.section, base.stations.points
     area = base.stations.plan_areas(case.analysis == "axisymmetric")
@@ -125,11 +151,12 @@ def _at_base(water: Water, base: Base, required: float | None) -> CheckResult | 
     pressure = float(area @ np.maximum(np.nan_to_num(lift), 0.0))
     if pressure <= places.STILL * section.size * case.gamma_w:
         return None
-    ground = np.column_stack([points[:, 0], section.ground_at(points[:, 0])])
-    stress = float(area @ water.total_stress(points))
-    surcharge = float(area @ water.total_stress(ground))
-    thickness = float(area @ (ground[:, 1] - points[:, 1]))
-    weight = (stress - surcharge) / thickness
+    on_top = water.total_stress(base.tops)
+    soil = float(area @ (water.total_stress(points) - on_top))
+    if base.roofed.any():
+        on_top[base.roofed] = _flooding(water, base.tops[base.roofed])
+    surcharge, thickness = float(area @ on_top), float(area @ (base.tops - points)[:, 1])
+    stress, weight = soil + surcharge, soil / thickness
     middle = points[
         np.abs(points[:, 0] - base.line[:, 0].min() - np.ptp(base.line[:, 0]) / 2).argmin()
     ]

@@ -1,6 +1,7 @@
 """Checks on fields with closed forms, most of them one-dimensional."""
 
 import math
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -126,6 +127,25 @@ def test_uplift_means_are_by_area_round_an_axis():
     assert check(data, {"analysis": "axisymmetric"}).value == approx(WATER * 4, rel=1e-5)
 
 
+@pytest.mark.parametrize("depth", [0, 2])
+def test_the_roof_of_a_tunnel_does_not_hold_its_floor_down(depth):
+    clay = [[0, 0], [30, 0], [30, -12], [0, -12], [0, -9], [5, -9], [5, -5], [0, -5]]
+    data = column({"c": {"type": "uplift", "along": clay[4:6]}})
+    data |= {
+        "ground": None,
+        "layers": [],
+        "regions": [
+            {"material": "clay", "points": clay},
+            {"material": "sand", "points": [[0, -12], [30, -12], [30, -15], [0, -15]]},
+        ],
+        "boundaries": {
+            "base": {"type": "head", "head": 0, "along": [[0, -15], [30, -15]]},
+            "tunnel": {"type": "water", "level": depth - 9, "along": clay[4:]},
+        },
+    }
+    assert check(data).factor_of_safety == approx((18 * 3 + WATER * depth) / (WATER * 12), rel=2e-3)
+
+
 def cofferdam(width, *, mirrored=False):
     """Walls reach an aquifer at y = −8, so flow between them is straight up to a floor at −2."""
     x = -1 if mirrored else 1
@@ -193,6 +213,19 @@ def test_force_on_a_bent_face_is_a_vector_sum():
 def test_force_on_a_round_slab_is_for_the_full_circle():
     data = column({"c": {"type": "force", "along": [[0, -6], [4, -6]]}}, analysis="axisymmetric")
     assert check(data).value == approx(WATER * 9 * math.pi * 16, rel=1e-5)
+
+
+def test_force_on_a_small_round_lining_in_a_large_model_is_its_buoyancy():
+    case = seepflow.load(Path(__file__).parents[2] / "cases" / "tunnel-from-mesh.toml")
+    lined = {"boundaries.tunnel": None, "checks.c": {"type": "force", "along": "tunnel"}}
+    result = seepflow.run(case.with_values(lined)).stages[0].checks["c"]
+    assert result.value == approx(WATER * math.pi * 3**2, rel=0.01)
+    assert result.note == ""
+
+
+def test_still_water_gives_exact_zeros():
+    result = check(column(exit_gradient(), rise=0, pond=2.3))
+    assert (result.value, result.velocity) == (0, 0)
 
 
 def test_a_check_whose_ground_is_dug_away_is_left_out_with_a_warning():

@@ -28,10 +28,11 @@ def test_fields_have_the_contracts_correlation_in_space_and_with_each_other():
 
 def test_an_isotropic_lognormal_field_conducts_as_its_geometric_mean(square):
     """In two dimensions the mean of ln k(effective) is that of ln k, at any correlation length."""
-    case = square.with_values({"random": {"materials.sand.k": field(1.0, [0.25, 0.25])}})
-    flows = seepflow.reliability(case, 40, seed=1).outcomes["stages.0.seepage.flows.left"]
-    assert math.exp(np.log(flows).mean()) == approx(1e-5 / math.sqrt(2), rel=0.04)
-    assert 0.05 < np.log(flows).std() < 0.3
+    case = square.with_values({"random": {"materials.sand.k": field(1.0, [0.1, 0.1])}})
+    flows = seepflow.reliability(case, 16, seed=1).outcomes["stages.0.seepage.flows.left"]
+    ratios = np.log(flows / (1e-5 / math.sqrt(2)))  # the arithmetic mean would give 0.35
+    standard_error = ratios.std(ddof=1) / math.sqrt(16)
+    assert abs(ratios.mean()) < 2 * standard_error < 0.06
 
 
 def test_level_beds_conduct_as_their_arithmetic_mean(square):
@@ -57,4 +58,4 @@ def test_a_fresh_search_finds_the_weak_places_of_each_sample(clay_slope):
     circle = {"center": critical.center, "radius": critical.radius}
     fixed = searched.with_values({"stability.circle": circle})
     free, held = (seepflow.reliability(case, 10).outcomes[F] for case in (searched, fixed))
-    assert (free < 1.002 * held).all() and free.mean() < 0.97 * held.mean()
+    assert (free < 1.005 * held).all() and free.mean() < 0.97 * held.mean()

@@ -58,7 +58,7 @@ def test_no_failure_is_a_bound_and_the_index_comes_from_the_fitted_distribution(
 
 @pytest.mark.parametrize("distribution", ["normal", "lognormal", "uniform"])
 def test_each_distribution_has_the_mean_and_spread_asked_for(clay_slope, distribution):
-    draws = study(clay_slope, {SU: variable(distribution, 0.2)}, 1000).draws[SU]
+    draws = study(clay_slope, {SU: variable(distribution, 0.2)}, 5000).draws[SU]
     assert (draws.mean(), draws.std()) == approx((45, 9), rel=0.005)
     if distribution == "uniform":
         assert np.ptp(draws) == approx(9 * math.sqrt(12), rel=0.005)
