@@ -1,13 +1,17 @@
 """The least that the work could cost: a bare Bishop kernel, and bare multigrid.
 
-Neither is seepflow's code. They are the yardsticks for scaling.py.
+    python benchmarks/bare_limits.py [--scale SHARE]
+
+Neither is seepflow's code. The table says how far seepflow stands from each, on one core.
 """
 
+import argparse
 import math
+from functools import partial
 
 import numpy as np
 import problems
-from measuring import median_of, timed
+from measuring import figures, hardware, in_process, median_of, print_heading, print_row, timed
 from numba import njit
 
 
@@ -71,3 +75,25 @@ def multigrid(nodes):
         return pyamg.ruge_stuben_solver(matrix).solve(load, tol=1e-10, accel="cg")
 
     return median_of(lambda: {"seconds": timed(solve)[1], "nodes": matrix.shape[0]})
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--scale", type=float, default=1, help="share of the nodes, for a trial")
+    nodes = round(200_000 * parser.parse_args().scale)
+    measure = partial(in_process, "workloads_of_seepflow.py")
+    print(f"{hardware()}\n")
+    print_heading("Work", "seepflow", "Bare", "Times slower")
+    own, bare = (
+        run["solved"] / run["seconds"] for run in map(measure, ("bishop_rate", "bare_bishop"))
+    )
+    title = "Bishop circles a second: a whole run, and a kernel for one dry soil"
+    print_row(title, figures(own), figures(bare), figures(bare / own))
+    run = measure("seepage", problem="confined_layer", nodes=nodes)
+    own, bare = run["solving"], measure("bare_multigrid", nodes=run["nodes"])["seconds"]
+    title = f"{run['nodes']:,} nodes: a run less its meshing, and multigrid on a ready-made grid"
+    print_row(title, f"{figures(own)} s", f"{figures(bare)} s", figures(own / bare))
+
+
+if __name__ == "__main__":
+    main()

@@ -62,7 +62,8 @@ def serve(functions):
     request = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[-request["cores"] :])
-    answer = functions[request["name"]](**request["settings"]) | {"megabytes": peak_megabytes()}
+    answer = functions[request["name"]](**request["settings"])
+    answer.setdefault("megabytes", peak_megabytes())
     Path(sys.argv[2]).write_text(json.dumps(answer), encoding="utf-8")
 
 

@@ -103,8 +103,8 @@ def accurate_dam(python, scale):
     agree = all(abs(run["flow"] / problems.DAM_FLOW - 1) <= ACCURACY for run in runs)
     title = f"W3: a flow within {ACCURACY:.1%} of the exact {problems.DAM_FLOW}"
     report(title, runs, flows(*runs)[0], agree, 5)
-    runs = (runs[0]["quickest"], *runs[1:])
-    title = "W3: the same, with xslope's quickest mesh chosen in hindsight"
+    runs = [run["quickest"] for run in runs]
+    title = "W3: the same, each on its quickest mesh, chosen in hindsight"
     return report(title, runs, flows(*runs)[0], agree, 5)
 
 

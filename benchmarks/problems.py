@@ -1,4 +1,4 @@
-"""The side-by-side problems, once, as seepflow case tables. The peers' models are made from them."""
+"""The side-by-side problems as seepflow case tables, from which the peers' models are made too."""
 
 SLICES = 40
 DAM_FLOW = 4.8  # k (10² − 2²) / (2 × 10): Dupuit's flow is exact for a rectangular dam

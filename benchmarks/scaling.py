@@ -8,6 +8,7 @@ Times are for one core, with imports and kernels loaded, unless a row says other
 import argparse
 import math
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -30,6 +31,7 @@ from measuring import (
 
 SHAFT = ROOT / "seepflow/examples/tunnel-shaft.toml"
 SIMPLE = ROOT / "cases/verification/core/acads-1a-simple.toml"
+STUDY = ROOT / "cases/studies/cut-slope.toml"
 ours = partial(in_process, "workloads_of_seepflow.py")
 
 
@@ -72,8 +74,9 @@ def nodes(scale):
     counts = (round(count * scale) for count in (200_000, 2_000_000))
     small, large = (ours("seepage", problem="confined_layer", nodes=count) for count in counts)
     title = f"{small['nodes']:,} to {large['nodes']:,} nodes"
-    ratio_row(f"{title}: time", small, large, 12)
-    ratio_row(f"{title}: peak memory", small, large, 12, "megabytes", "MB")
+    most = round(1.2 * large["nodes"] / small["nodes"], 1)  # 12, for exactly ten times the nodes
+    ratio_row(f"{title}: time", small, large, most)
+    ratio_row(f"{title}: peak memory", small, large, most, "megabytes", "MB")
 
 
 def tenfold(what, count, scale):
@@ -93,13 +96,16 @@ def cores(scale):
     times = f"{figures(one['seconds'])} s, {figures(two['seconds'])} s"
     same = f"the same answer: {verdict(one['factor'] == two['factor'])}"
     print_row("A non-circular search on one core, and on two", times, same)
+    used = ours("study", file=str(STUDY), samples=100, cores=2)["cores_used"]
+    print_row("Cores used by one worker of a study", f"{used:.2f}", f"1: {verdict(used < 1.05)}")
 
 
-def command(*arguments, **environment):
+def command(*arguments, folder=None, **environment):
     """Return the seconds and the standard error of a whole command, on all cores."""
     done, seconds = timed(
         subprocess.run,
         [sys.executable, "-m", "seepflow", *arguments],
+        cwd=folder,
         env=os.environ | environment,
         capture_output=True,
         check=True,
@@ -122,26 +128,22 @@ def start(scale):
 
 
 def compilation(scale):
-    """An empty cache in a folder of its own stands for a new installation."""
+    """Run a new copy of the package in which nothing can be cached, for a user with no cache."""
     case = Path(SHAFT.parent, "zoned-dam.toml")
-    with tempfile.TemporaryDirectory() as cache:
-        first, second = (command("run", case, "--json", NUMBA_CACHE_DIR=cache) for _ in range(2))
+    with tempfile.TemporaryDirectory() as home:
+        package = Path(home, "seepflow")
+        shutil.copytree(ROOT / "seepflow", package, ignore=shutil.ignore_patterns("__pycache__"))
+        for marker in package.rglob("__init__.py"):
+            marker.with_name("__pycache__").touch()  # unlike permissions, this stops root too
+        user = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"), home)
+        first, second = (
+            command("run", case, "--json", folder=home, NUMBA_CACHE_DIR="", **user)
+            for _ in range(2)
+        )
     time_row("Compiling, on the zoned dam's first run", first["seconds"] - second["seconds"], 30)
     once = "Compiling" in first["said"] and "Compiling" not in second["said"]
-    print_row("It is announced, and happens once", "yes" if once else "no", verdict(once))
-
-
-def limits(scale):
-    runs = ours("bishop_rate"), ours("bare_bishop")
-    own, bare = (run["solved"] / run["seconds"] for run in runs)
-    rates = f"{figures(own)}, {figures(bare)}: {figures(bare / own)} times slower"
-    print_row("Bishop circles a second: a whole run, and a bare kernel", rates, "")
-    own = ours("seepage", problem="confined_layer", nodes=round(200_000 * scale))
-    bare = ours("bare_multigrid", nodes=own["nodes"])["seconds"]
-    times = (
-        f"{figures(own['solving'])} s, {figures(bare)} s: {figures(own['solving'] / bare)} times"
-    )
-    print_row(f"{own['nodes']:,} nodes: all but meshing, and bare multigrid", times, "")
+    title = "It is announced, and happens once where the package's folder cannot be written"
+    print_row(title, "yes" if once else "no", verdict(once))
 
 
 LINES = {
@@ -154,7 +156,6 @@ LINES = {
     "shaft": shaft,
     "start": start,
     "compile": compilation,
-    "limits": limits,
 }
 
 

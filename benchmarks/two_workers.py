@@ -1,6 +1,6 @@
 """Time whole studies from the command line, on one worker and on two.
 
-    python benchmarks/two_workers.py [--scale SHARE]
+    python benchmarks/two_workers.py [LINE ...] [--scale SHARE]
 
 The times include starting Python and the workers. The exit status is 1 if results differ.
 """
@@ -10,46 +10,90 @@ import json
 import subprocess
 import sys
 
-from measuring import ROOT, figures, hardware, print_heading, print_row, timed, verdict
+from measuring import (
+    ROOT,
+    chosen,
+    figures,
+    hardware,
+    in_process,
+    print_heading,
+    print_row,
+    timed,
+    verdict,
+)
 
 SLOPE, LEVEE = (ROOT / "cases/studies" / name for name in ("cut-slope.toml", "levee-fields.toml"))
-GIVEN = "stability.circle={ center = [19, 21], radius = 21.5 }"
+CIRCLE = {"center": [19, 21], "radius": 21.5}
 
 
 def reliability(case, samples, *options):
     """Return a study's results and its seconds."""
     command = [sys.executable, "-m", "seepflow", "reliability", case, "--json", "--seed", "1"]
-    command += ["--samples", str(samples), *options]
+    command += ["--samples", str(max(2, round(samples))), *options]
     done, seconds = timed(subprocess.run, command, stdout=subprocess.PIPE, check=True)
     return json.loads(done.stdout)["results"], seconds
 
 
-def compare(title, case, samples, target=None):
+def compare(title, case, samples, *, ratio=None, seconds=None):
+    reliability(case, 2, "--jobs", "1")  # fills numba's cache
     (first, one), (second, two) = (reliability(case, samples, "--jobs", n) for n in "12")
-    targets = f"1.7 times: {verdict(one >= 1.7 * two)}"
-    if target:
-        targets += f"; {figures(target)} s: {verdict(two <= target)}"
-    times = (f"{figures(seconds)} s" for seconds in (one, two))
+    targets = [f"{ratio} times: {verdict(one >= ratio * two)}"] if ratio else []
+    targets += [f"{figures(seconds)} s: {verdict(two <= seconds)}"] if seconds else []
+    times = (f"{figures(taken)} s" for taken in (one, two))
     same = "yes" if first == second else "**no**"
-    print_row(f"{samples:,} samples of {title}", *times, f"{one / two:.2f}", targets, same)
+    print_row(
+        f"{samples:,.0f} samples of {title}", *times, f"{one / two:.2f}", "; ".join(targets), same
+    )
     return first == second
+
+
+def thousand(scale):
+    return compare("strength, a Spencer search each", SLOPE, 1000 * scale, seconds=300 * scale)
+
+
+def searches(scale):
+    title = "strength, a Spencer search each"
+    return compare(title, SLOPE, 10_000 * scale, ratio=1.7, seconds=180 * scale)
+
+
+def fields(scale):
+    return compare("random fields, seepage and a search each", LEVEE, 500 * scale, ratio=1.7)
+
+
+def given(scale):
+    circle = (
+        "--set",
+        "stability.circle={{ center = {center}, radius = {radius} }}".format(**CIRCLE),
+    )
+    reliability(SLOPE, 2, *circle)
+    seconds = reliability(SLOPE, 10_000 * scale, *circle)[1]
+    title = f"{10_000 * scale:,.0f} samples of strength on a given circle"
+    print_row(title, f"{figures(seconds)} s", "", "", f"5 s: {verdict(seconds <= 5)}", "")
+    return True
+
+
+def memory(scale):
+    samples = max(2, round(100_000 * scale))
+    settings = {"file": str(SLOPE), "samples": samples, "changes": {"stability.circle": CIRCLE}}
+    peak = in_process("workloads_of_seepflow.py", "study", **settings)["megabytes"]
+    title = f"Peak memory of {samples:,} samples on a given circle, files written"
+    print_row(title, f"{peak:.0f} MB", "", "", f"1 GB: {verdict(peak <= 1000)}", "")
+    return True
+
+
+LINES = {line.__name__: line for line in (thousand, searches, fields, given, memory)}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("lines", nargs="*", help=f"of {', '.join(LINES)}; default: all")
     parser.add_argument("--scale", type=float, default=1, help="share of the samples, for a trial")
-    scale = parser.parse_args().scale
-    many, few = (max(2, round(count * scale)) for count in (10_000, 200))
-    for warming in ((LEVEE, 2), (SLOPE, 2), (SLOPE, 2, "--set", GIVEN)):
-        reliability(*warming)
+    options = parser.parse_args()
+    names = chosen(parser, options.lines, LINES)
     print(f"{hardware()}\n")
     print_heading("Study", "1 worker", "2 workers", "Ratio", "Target", "Same results")
-    same = compare("strength, a Spencer search each", SLOPE, many, 180 * scale)
-    same &= compare("random fields, seepage and a search each", LEVEE, few)
-    seconds = reliability(SLOPE, many, "--set", GIVEN)[1]
-    title = f"{many:,} samples of strength on a given circle"
-    print_row(title, f"{figures(seconds)} s", "", "", f"5 s: {verdict(seconds <= 5)}", "")
-    return 0 if same else 1
+    agreements = [LINES[name](options.scale) for name in names]
+    return 0 if all(agreements) else 1
 
 
 if __name__ == "__main__":

@@ -3,14 +3,18 @@
 A time is that of a whole `seepflow.run` of a new case, once the imports and kernels are loaded.
 """
 
+import gc
+import time
+
 import problems
-from measuring import median_of, serve, timed
+from measuring import median_of, peak_megabytes, serve, timed
 
 import seepflow
 
 
 def measured(problem):
     case = seepflow.Case.from_dict(problem)
+    gc.collect()
     result, seconds = timed(seepflow.run, case)
     stage, found = result.stages[0], {"seconds": seconds}
     for slope in stage.stability.values():
@@ -19,7 +23,7 @@ def measured(problem):
     if stage.seepage:
         # A run that does not converge raises, so one that gets here has.
         found |= {"solving": seconds - result.timings["mesh"], "converged": True}
-        found |= {"nodes": stage.seepage.nodes, "flow": stage.seepage.flows["upstream"]}
+        found |= {"nodes": stage.seepage.nodes, "flow": stage.seepage.inflow}
     return found
 
 
@@ -46,11 +50,16 @@ def seepage(problem, nodes):
     size = problems.size_for(problem, nodes)
     while (found := measured(problem | {"mesh": {"size": size}})["nodes"]) < nodes:
         size *= 0.995 * (found / nodes) ** 0.5
-    return median_of(lambda: measured(problem | {"mesh": {"size": size}}))
+    peak = {"megabytes": peak_megabytes()}  # before the repeats, which the peer is spared
+    return median_of(lambda: measured(problem | {"mesh": {"size": size}})) | peak
 
 
 def dam_to_accuracy(error):
-    return warm(problems.rectangular_dam() | {"mesh": {"tolerance": error}})
+    """Ask for that accuracy, and also time the quickest mesh that hindsight shows to reach it."""
+    meshes = [{"tolerance": error * looser} for looser in (1, 2, 4, 8)]
+    runs = [warm(problems.rectangular_dam() | {"mesh": mesh}) for mesh in meshes]
+    near = [run for run in runs if abs(run["flow"] / problems.DAM_FLOW - 1) <= error] or runs[:1]
+    return runs[0] | {"quickest": min(near, key=lambda run: run["seconds"])}
 
 
 def field_and_line(problem):
@@ -66,6 +75,15 @@ def field_and_line(problem):
     points = [*toe, *list(line.items())[:: max(1, len(line) // 20)]]
     lined = wet.with_values({"boundaries": {}, "stages": [], "stability.piezometric_line": points})
     return {"field": search(wet), "line": search(lined)}
+
+
+def study(file, samples, changes=None):
+    """Run a reliability study in this one process, and write its files."""
+    case = seepflow.load(file).with_values(changes or {})
+    seepflow.reliability(case, 2)
+    start = time.process_time()
+    _, seconds = timed(seepflow.reliability, case, samples, out="results")
+    return {"seconds": seconds, "cores_used": (time.process_time() - start) / seconds}
 
 
 def bare_bishop():
