@@ -13,7 +13,7 @@ from seepflow.studies.back_analysis import NEARLY, BackAnalysis
 from seepflow.studies.monte_carlo import Reliability
 from seepflow.studies.solving import Solution
 from seepflow.studies.study import Study
-from seepflow.studies.summaries import is_factor, label
+from seepflow.studies.summaries import input_label, is_factor, label, result_label
 from seepflow.studies.sweeps import Sweep, value_text
 
 _MOST_LINES = 8
@@ -78,12 +78,13 @@ def _sweep(study: Sweep) -> Figure:
             ax.set_yscale("log")
         if is_factor(path) and np.nanmin(table) < 1.2:
             ax.axhline(1, color=style.GREY, lw=0.8, ls="--")
-        ax.set(xlabel=plain(across), ylabel=plain(label(study.case, path)))
+        ax.set(xlabel=plain(input_label(study.case, across)), ylabel=plain(label(study.case, path)))
         ax.grid(alpha=0.3)
     if not paths:
         axes[0].set(title="No run gave a factor of safety or a flow", xticks=[], yticks=[])
     elif others:
-        title = plain(", ".join(others), 90) + f" ({len(shown)} of {count})" * (count > len(shown))
+        title = plain(", ".join(input_label(study.case, path) for path in others), 90)
+        title += f" ({len(shown)} of {count})" * (count > len(shown))
         handles, names = axes[0].get_legend_handles_labels()
         figure.legend(handles, names, title=title, loc="outside lower center", ncols=4)
     return figure
@@ -95,7 +96,8 @@ def _solution(study: Solution) -> Figure:
     ax.plot(x, y, "o:", ms=4, label="runs")
     ax.axhline(study.target, color=style.GREY, lw=0.8, ls="--", label=f"target, {study.target:g}")
     ax.plot(study.value, study.result, "D", color=style.RED, label=f"solution, {study.value:.4g}")
-    ax.set(xlabel=plain(study.path), ylabel=plain(study.target_path))
+    ax.set_xlabel(plain(input_label(study.case, study.path)))
+    ax.set_ylabel(plain(result_label(study.case, study.target_path)))
     ax.set_xscale("log" if _spans_decades(x) else "linear")
     ax.set_yscale("log" if _spans_decades(y) else "linear")
     ax.grid(alpha=0.3)
@@ -122,7 +124,7 @@ def _back_analysis(study: BackAnalysis) -> Figure:
     for ax in (lines, fit):
         ax.axvspan(*study.cohesion_range, color=style.WATER, label=f"within {NEARLY} of the best F")
         ax.set_xlabel(f"Cohesion c′ [{units.pressure}]")
-    lines.legend()
+    figure.legend(*lines.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     section.plot(*study._drawn["ground"].T, color=style.INK, lw=1, label="ground")
     section.plot(*study._drawn["observed"].T, color=style.BLUE, label="observed surface")
     section.plot(*study._drawn["searched"].T, "--", color=style.RED, label="critical surface")

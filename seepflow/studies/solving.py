@@ -18,7 +18,7 @@ from seepflow.studies.dispatch import Progress
 from seepflow.studies.journal import Journal
 from seepflow.studies.runner import Record, Runner, one_thread, overridden
 from seepflow.studies.study import Study, saved
-from seepflow.studies.summaries import is_factor, look_up
+from seepflow.studies.summaries import input_label, is_factor, look_up, result_label
 
 _CLOSE = 1e-4  # the search stops this near the target, relative to it
 _NARROW = 1e-6  # or when the bracket is this share of the range
@@ -64,7 +64,8 @@ class Solution(Study):
     def _overview(self) -> list[Table]:
         row: list[Cell] = [Number(v, figures(v, 4)) for v in (self.value, self.result)]
         note = f"The target is {self.target:g}. It took {len(self.trials)} runs."
-        return [Table(self.case.title, [self.path, self.target_path], [row], note)]
+        headings = [input_label(self.case, self.path), result_label(self.case, self.target_path)]
+        return [Table(self.case.title, headings, [row], note)]
 
 
 def solve_for(

@@ -1,11 +1,14 @@
 """Pick results out of a run's summary by dotted path."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from seepflow.errors import InputError
 from seepflow.model import Case
 from seepflow.model.values import nearest
+from seepflow.output.case_tables import unit_of
+from seepflow.output.quantities import with_unit
 
 FACTOR = "factor_of_safety"
 
@@ -70,6 +73,25 @@ def label(case: Case, path: str) -> str:
     if is_factor(path):
         return f"{prefix}{'least ' * (block == 'least')}F {rest.removesuffix(f'.{FACTOR}')}"
     return f"{prefix}{rest.replace('flows.', 'flow ', 1)} [{case.unit_names.flow}]"
+
+
+def input_label(case: Case, path: str) -> str:
+    """Return an input's path with its unit, such as "shaft.embedment [m]"."""
+    key = re.sub(r"^stages\.-?\d+\.set\.|(\.-?\d+)+$", "", path)
+    return with_unit(path, unit_of(key, case))
+
+
+def result_label(case: Case, path: str) -> str:
+    """Return a summary path with its unit, where the path alone tells it."""
+    units = case.unit_names
+    for pattern, unit in (
+        (r"\.seepage\.(flows\..+|inflow|outflow)$", units.flow),
+        (r"\.(head|required_thickness)$|\.(exit_points|well_heads)\.", units.length),
+        (r"\.pressure$", units.pressure),
+    ):
+        if re.search(pattern, path):
+            return with_unit(path, unit)
+    return path
 
 
 def most_telling(sizes: Mapping[str, float], count: int) -> list[str]:

@@ -24,7 +24,7 @@ from seepflow.studies.dispatch import Progress, Workers, run_all
 from seepflow.studies.journal import Journal
 from seepflow.studies.runner import Record, Runner, is_strength, overridden, reason
 from seepflow.studies.study import Study, Tally, saved, write_csv
-from seepflow.studies.summaries import headline, is_factor, label, most_telling
+from seepflow.studies.summaries import headline, input_label, is_factor, label, most_telling
 
 MOST_RUNS = 1_000_000
 _ROWS_SHOWN = 40
@@ -87,7 +87,8 @@ class Sweep(Study):
 
     def _overview(self) -> list[Table]:
         paths = self._telling(4)
-        headings = [*self.vary, *(label(self.case, path) for path in paths), ""]
+        headings = [input_label(self.case, path) for path in self.vary]
+        headings += [*(label(self.case, path) for path in paths), ""]
         rows = [[*row[:-1], "failed" if row[-1] else ""] for row in self._rows(paths, _ROWS_SHOWN)]
         note = f"The first {len(rows)} of {len(self.runs)} runs." * (len(rows) < len(self.runs))
         return [Table(self.case.title, headings, rows, note)]
