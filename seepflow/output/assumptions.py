@@ -102,7 +102,7 @@ def _of_slopes(stage: StageResult) -> Iterator[str]:
     if stage.state.drawdown == "b-bar":
         yield (
             "In a b-bar stage, a material with b_bar has u = u before + b_bar × the change in "
-            "total vertical stress. That stage's flows and velocities are those once it has drained."
+            "total vertical stress. Its flows and velocities are those once it has drained."
         )
     if stage.state.drawdown == "three-stage":
         yield (

@@ -11,15 +11,16 @@ from typing import Any
 from pydantic import BaseModel
 
 from seepflow.model import Case
+from seepflow.model.units import Quantity
 from seepflow.output import digits
 from seepflow.output.quantities import with_unit
 from seepflow.output.tables import Cell, Number, Table, printable
 
 _MOST_POINTS = 60  # a longer line is described, not listed
 _KEYS_BY_UNIT = {
-    "{length}": "along points bottom ground level head heads x screen diameter spacing depth datum "
-    "suction_head piezometric_line polyline center radius entry exit tangent min_depth size depths "
-    "embedment wall_depth excavate correlation_length",
+    "{length}": "at along points bottom ground level head heads x screen diameter spacing depth "
+    "datum suction_head piezometric_line polyline center radius entry exit tangent min_depth size "
+    "depths embedment wall_depth excavate correlation_length",
     "{pressure}": "cohesion max_suction pressure minimum reference_stress strength",
     "{unit_weight}": "unit_weight unit_weight_saturated unit_weight_water",
     "{velocity}": "k rate",
@@ -59,9 +60,12 @@ def case_tables(case: Case) -> list[Table]:
     ]
     for kind in ("boundaries", "walls", "drains", "wells", "loads", "checks"):
         tables.append(_listing(kind.title(), "name", getattr(case, kind), case))
-    for kind in ("probes", "sections"):
-        places = {name: {"points": points} for name, points in getattr(case, kind).items()}
-        tables.append(_listing(kind.title(), "name", places, case))
+    probes = {name: {"at": (point,)} for name, point in case.probes.items()}
+    sections = {name: {"along": line} for name, line in case.sections.items()}
+    tables += [
+        _listing("Probes", "name", probes, case),
+        _listing("Sections", "name", sections, case),
+    ]
     if case.shaft is not None:
         tables.append(_settings("Shaft", _keys(case.shaft), case))
     if case.stability is not None:
@@ -129,7 +133,7 @@ def _listing(title: str, heading: str, parts: Mapping[Any, Any], case: Case) -> 
     for name, part in parts.items():
         row: dict[str, Cell] = {}
         for key, value in _keys(part).items():
-            unit = _unit(f"{title.lower()}.{key}", case)
+            unit = unit_of(f"{title.lower()}.{key}", case)
             cell = (
                 Number(value, _text(value, case))
                 if isinstance(value, float)
@@ -140,14 +144,17 @@ def _listing(title: str, heading: str, parts: Mapping[Any, Any], case: Case) -> 
     return Table.of(title, rows)
 
 
-def _unit(path: str, case: Case) -> str:
+def unit_of(path: str, case: Case) -> str:
+    """Return the unit of the input at a dotted path; "" for a plain number."""
     key = path.rpartition(".")[2]
     pumped = key == "rate" and path.startswith("wells.")
     return ("{length}³/{time}" if pumped else _UNITS.get(key, "")).format(**vars(case.unit_names))
 
 
 def _with_unit(path: str, value: Any, case: Case) -> str:
-    text, unit = _text(value, case), _unit(path, case)
+    text, unit = _text(value, case), unit_of(path, case)
+    if isinstance(value, Quantity):
+        return value.text
     if isinstance(value, str | bool | Mapping | BaseModel) or not unit:
         return text
     timed = path.endswith(("level", "head", "rate")) and isinstance(value, tuple)
@@ -176,4 +183,6 @@ def _text(value: Any, case: Case) -> str:
         return ", ".join(parts) + (f" ({len(value):,} in all)" if shown is not value else "")
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, Quantity):
+        return f"{value:.6g} (given as {value.text})"
     return digits.as_given(value) if isinstance(value, float | int) else str(value)

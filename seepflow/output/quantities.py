@@ -48,7 +48,10 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Precision:
-    """How many digits a seepage solution's estimated errors leave its numbers."""
+    """How many digits a seepage solution's errors leave its numbers.
+
+    An estimate that happens to beat the tolerance earns no more, so that a column keeps its digits.
+    """
 
     flow: float
     flow_figures: int
@@ -56,16 +59,16 @@ class Precision:
     pressure_places: int
 
     @staticmethod
-    def of(seepage: SeepageResult) -> Precision:
+    def of(seepage: SeepageResult, case: Case) -> Precision:
         field = seepage.field
         held = (field.pressure_head >= 0) | field.suction.any()
         heads = (field.pressure_head + field.points[:, 1])[held]
         fall = float(np.ptp(heads)) if len(heads) else 0.0
         fall = max(fall, 0.01 * float(np.ptp(field.points[:, 1])))
-        count = digits.trusted(seepage.head_error)
+        count = digits.trusted(max(seepage.head_error, case.mesh.tolerance))
         return Precision(
             max(seepage.inflow, seepage.outflow),
-            digits.trusted(seepage.flow_error),
+            digits.trusted(max(seepage.flow_error, case.mesh.tolerance)),
             digits.places(fall, count),
             digits.places(fall * seepage.gamma_w, count),
         )
@@ -73,8 +76,8 @@ class Precision:
     def of_flow(self, flow: float) -> Number:
         """The error is a share of the whole flow, so a small part of that has fewer figures."""
         count = self.flow_figures if abs(flow) >= 0.1 * self.flow else 2
-        shown = flow if abs(flow) > 1e-9 * self.flow else 0.0
-        return Number(flow, digits.figures(shown, count, zeros=0))
+        shown = flow if abs(flow) > 1e-6 * self.flow else 0.0
+        return Number(flow, digits.figures(shown, count, zeros=2))
 
     def of_head(self, head: float) -> Number:
         return Number(head, digits.decimals(head, self.head_places))
@@ -138,7 +141,7 @@ def quantities(moment: StageResult | Moment, case: Case) -> Iterator[Quantity]:
 
 
 def _of_seepage(seepage: SeepageResult, case: Case) -> Iterator[Quantity]:
-    units, shown = case.unit_names, Precision.of(seepage)
+    units, shown = case.unit_names, Precision.of(seepage, case)
     yield Quantity("seepage.inflow", "Inflow", "", units.flow, shown.of_flow(seepage.inflow))
     yield Quantity("seepage.outflow", "Outflow", "", units.flow, shown.of_flow(seepage.outflow))
     for name, flow in seepage.flows.items():

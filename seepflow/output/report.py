@@ -16,7 +16,8 @@ from seepflow.output.assumptions import METHODS, assumptions
 from seepflow.output.case_tables import case_hash, case_tables
 from seepflow.output.figures import sheets, style
 from seepflow.output.figures.sheets import Picture
-from seepflow.output.stage_tables import stage_tables, working_table
+from seepflow.output.names import stem
+from seepflow.output.stage_tables import minima_table, stage_tables, working_table
 from seepflow.output.summary import INCOMPLETE
 from seepflow.output.tables import printable
 from seepflow.output.verdicts import Finding, by_check, findings, governing
@@ -32,14 +33,14 @@ _PICTURE_BYTES = 6_000_000  # which base64 makes 8 MB
 
 @dataclass(frozen=True)
 class Pictures:
-    model: Picture
+    models: list[Picture]
     charts: list[Picture]
     stages: list[list[Picture]]
     findings: list[Picture | None]  # in the order of `by_check`
 
     def all(self) -> Iterator[Picture]:
         """Yield every picture, those that matter most first."""
-        yield from (self.model, *self.charts, *filter(None, self.findings))
+        yield from (*self.models, *self.charts, *filter(None, self.findings))
         for pictures in sorted(self.stages, key=len, reverse=True):
             yield from pictures
 
@@ -58,7 +59,7 @@ def draw_all(analysis: Analysis, progress: Callable[[float, str], None]) -> Pict
         progress(len(stages) / (len(stages) + 1), "Writing the report")
         model = [(stage.state, stage.section) for stage in analysis.stages]
         return Pictures(
-            sheets.model_picture(model, analysis.case.title),
+            sheets.model_pictures(model, analysis.case.title),
             list(sheets.chart_pictures(analysis)),
             stages,
             [_finding_picture(number, finding) for number, finding in enumerate(worst)],
@@ -70,7 +71,7 @@ def _finding_picture(number: int, finding: Finding) -> Picture | None:
         return sheets.finding_picture(finding, f"check-{number}")
     if finding.result.factor_of_safety is None:
         return None
-    return sheets.finding_picture(finding, f"slices-{finding.key}")
+    return sheets.finding_picture(finding, f"{stem(finding.stage)}-{finding.key}-slices")
 
 
 def render(analysis: Analysis, pictures: Pictures) -> str:
@@ -96,6 +97,7 @@ def render(analysis: Analysis, pictures: Pictures) -> str:
         stage_tables=stage_tables,
         stage_title=sheets.stage_title,
         working_table=working_table,
+        minima_table=minima_table,
         slices=slices,
         slice_columns=SLICE_COLUMNS,
         methods=METHODS,
@@ -109,19 +111,21 @@ def render(analysis: Analysis, pictures: Pictures) -> str:
 def _headline(analysis: Analysis, worst: list[Finding]) -> tuple[str, str]:
     """Return the style and the words of the verdict on the whole case."""
     judged = [finding for finding in worst if finding.factor is not None]
-    if failing := [finding.name for finding in judged if finding.fails]:
+    if failing := dict.fromkeys(finding.name for finding in judged if finding.fails):
         first = next(s for s in analysis.stages if any(f.fails for f in findings(s)))
         which = f" The first stage that fails is '{first.name}'." * (len(analysis.stages) > 1)
         kind, words = "fails", f"Fails: {', '.join(failing)}.{which}"
     elif not judged:
         kind, words = "open", "No verdict: no factor of safety was computed."
-    elif free := [finding.name for finding in judged if finding.result.required is None]:
+    elif free := dict.fromkeys(f.name for f in judged if f.result.required is None):
         kind = "open"
         words = f"Nothing fails, but no required factor was given for {', '.join(free)}."
     else:
         kind, words = "passes", "Passes: every factor of safety meets its required value."
     if any(warning.startswith(INCOMPLETE) for warning in analysis.warnings):
         return "fails", "Incomplete: the run stopped early. " + words * (kind == "fails")
+    if analysis.warnings and kind != "fails":
+        words += f" Read the warning{'s' * (len(analysis.warnings) > 1)} below."
     return kind, words
 
 

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from seepflow.checks.results import CheckResult
+from seepflow.model.state import value_at
 from seepflow.output import digits
+from seepflow.output.case_tables import unit_of as input_unit
 from seepflow.output.quantities import (
     Precision,
     factor_of,
@@ -46,7 +48,7 @@ def overview(analysis: Analysis) -> Table:
     for stage, here in zip(analysis.stages, found, strict=True):
         row: dict[str, Cell] = {"Stage": stage.name, f"Time [{units.time}]": when(stage.time)}
         if stage.seepage is not None:
-            shown = Precision.of(stage.seepage)
+            shown = Precision.of(stage.seepage, stage.state.case)
             row[f"Flow [{units.flow}]"] = shown.of_flow(shown.flow)
             row["Error"] = error(stage.seepage.flow_error)
         row |= {f"F {f.name}": f.number for f in here if f.kind != "force"}
@@ -54,9 +56,13 @@ def overview(analysis: Analysis) -> Table:
         passes = "passes" if "passes" in verdicts and "no requirement" not in verdicts else ""
         row["Verdict"] = "FAILS" if "FAILS" in verdicts else passes
         rows.append(row)
+    note = "A transient stage shows its least factors, and the flow at its end."
     transient = any(stage.least for stage in analysis.stages)
     return Table.of(
-        "", rows, "A transient stage shows its least factors." * transient, last=("Verdict",)
+        "",
+        rows,
+        note * transient,
+        last=("Verdict",),
     )
 
 
@@ -97,6 +103,7 @@ def verdict_table(analysis: Analysis) -> Table:
                     "Required": given(worst.result.required) or Number(None, digits.NONE),
                     "Verdict": worst.verdict,
                     "Stage": worst.stage.name,
+                    f"Time [{analysis.case.unit_names.time}]": when(worst.time),
                 }
             )
     return Table.of("", rows)
@@ -122,7 +129,7 @@ def governing_table(analysis: Analysis) -> Table:
 def _where(finding: Finding) -> str | None:
     result, size = finding.result, finding.stage.section.size
     if isinstance(result, CheckResult):
-        return position(result.at, size)
+        return position(result.at, size) if result.terms else None
     if not len(result.surface):
         return None
     return f"{position(result.surface[0], size)} to {position(result.surface[-1], size)}"
@@ -152,6 +159,11 @@ def history_table(stages: Iterable[StageResult], *, named: bool = True) -> Table
             row[f"Time since the first stage [{unit}]"] = (
                 when(start + moment.time) if named else None
             )
+            for path, series in stage.state.series.items():
+                level = value_at(series, moment.time)
+                row[with_unit(path, input_unit(path, stage.state.case))] = Number(
+                    level, f"{level:.6g}"
+                )
             rows.append(row | _numbers(stage, moment))
         start += stage.time or 0.0
     return Table.of("Results at each reported time", rows)

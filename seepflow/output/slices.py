@@ -50,6 +50,8 @@ SYMBOLS = {
     "m_alpha": "mα",
 }
 
+_PAGE = 142  # digits across A4, in the report's tightest type
+
 
 def by_moments(slope: SlopeResult) -> bool:
     return slope.method in ("ordinary", "bishop")
@@ -97,6 +99,17 @@ def slice_table(slope: SlopeResult, case: Case, *, printed: bool = False) -> Tab
         sums = {key: Number(None, digits.figures(part.sum(), 4)) for key, part in terms.items()}
         rows.append({**dict.fromkeys(rows[0], ""), "slice": "Σ", **sums})
     return Table.of("", rows)
+
+
+def printed_tables(slope: SlopeResult, case: Case) -> list[Table]:
+    """Return the slices as one table if that fits across a page, or else in parts."""
+    table = slice_table(slope, case, printed=True)
+    widths = [
+        max(len(heading.partition(" ")[0]), *map(len, column), 4) + 1
+        for heading, *column in zip(table.headings, *table.text_rows(), strict=True)
+    ]
+    fitting = int(len(widths) * _PAGE / sum(widths))
+    return table.split(max(fitting, 13))
 
 
 def _column(values: Floats) -> list[Number]:

@@ -24,8 +24,10 @@ if TYPE_CHECKING:
     from seepflow.checks.results import CheckResult
     from seepflow.model import Case
     from seepflow.seepage.results import SeepageResult
+    from seepflow.stability.results import SlopeResult
 
 _VERDICTS = {True: "passes", False: "FAILS", None: None}
+_MOST_MINIMA = 5
 
 
 def stage_tables(stage: StageResult) -> list[Table]:
@@ -36,7 +38,7 @@ def stage_tables(stage: StageResult) -> list[Table]:
 
 
 def _flows(stage: StageResult, seepage: SeepageResult) -> Table:
-    case, shown, rows = stage.state.case, Precision.of(seepage), []
+    case, shown, rows = stage.state.case, Precision.of(seepage, stage.state.case), []
     units = case.unit_names
     for name, flow in seepage.flows.items():
         kinds = ("drain", "well", "section")
@@ -49,11 +51,13 @@ def _flows(stage: StageResult, seepage: SeepageResult) -> Table:
             f"Level in well [{units.length}]": None if level is None else shown.of_head(level),
         }
         rows.append(row)
-    return Table.of("", rows)
+    undrained = stage.state.drawdown == "b-bar"
+    note = "Flows and velocities are those once the soil has drained; pressures are undrained."
+    return Table.of("", rows, note * undrained)
 
 
 def _probes(stage: StageResult, seepage: SeepageResult) -> Table:
-    case, shown, rows = stage.state.case, Precision.of(seepage), []
+    case, shown, rows = stage.state.case, Precision.of(seepage, stage.state.case), []
     units = case.unit_names
     for name, probe in seepage.probes.items():
         still = math.hypot(*probe.gradient) < 1e-8
@@ -83,7 +87,7 @@ def _checks(stage: StageResult) -> Table:
         row: dict[str, Cell] = {
             "Check": name,
             "Value": value._replace(text=f"{value.text} {unit}".strip()) if check.terms else None,
-            f"At [{units.length}]": position(check.at, stage.section.size),
+            f"At [{units.length}]": position(check.at, stage.section.size) if check.terms else None,
             f"Exit velocity [{units.velocity}]": _if_any(check.velocity),
             f"Plug needed [{units.length}]": _if_any(check.required_thickness)
             if check.terms
@@ -99,9 +103,7 @@ def _checks(stage: StageResult) -> Table:
 def _slopes(stage: StageResult) -> Table:
     length, size, rows = stage.state.case.unit_names.length, stage.section.size, []
     for method, slope in stage.stability.items():
-        radius, searched = slope.radius, slope.surfaces_tried > 1
-        radius_text = digits.decimals(radius, digits.places(size, 4))
-        drawdown = slope.drawdown_factors
+        searched, drawdown = slope.surfaces_tried > 1, slope.drawdown_factors
         row: dict[str, Cell] = {
             "Method": method_name(method),
             "F": factor_of(slope),
@@ -109,7 +111,7 @@ def _slopes(stage: StageResult) -> Table:
             "Verdict": _VERDICTS[slope.passed],
             "Moves": slope.direction if len(slope.surface) else None,
             f"Centre [{length}]": slope.center and position(slope.center, size),
-            f"Radius [{length}]": None if radius is None else Number(radius, radius_text),
+            f"Radius [{length}]": _length(slope.radius, size),
             "λ": _if_any(slope.lambda_),
             "f0": _if_any(slope.correction),
             "F at each step of drawdown": drawdown and ", ".join(map(digits.factor, drawdown)),
@@ -118,6 +120,26 @@ def _slopes(stage: StageResult) -> Table:
         }
         rows.append(row)
     return Table.of("", rows)
+
+
+def minima_table(slope: SlopeResult, stage: StageResult) -> Table:
+    """Return the other mechanisms that the search found: the next to govern if this is mended."""
+    length, size = stage.state.case.unit_names.length, stage.section.size
+    rows: list[dict[str, Cell]] = [
+        {
+            "F": Number(
+                (factor := other.factor_of_safety),
+                digits.factor(factor, slope.required),
+                factor < max(1.0, slope.required or 0.0),
+            ),
+            f"Left end [{length}]": position(other.surface[0], size),
+            f"Right end [{length}]": position(other.surface[-1], size),
+            f"Centre [{length}]": other.center and position(other.center, size),
+            f"Radius [{length}]": _length(other.radius, size),
+        }
+        for other in slope.minima[1 : _MOST_MINIMA + 1]
+    ]
+    return Table.of("Other local minima", rows)
 
 
 def working_table(check: CheckResult, case: Case) -> Table:
@@ -131,6 +153,10 @@ def working_table(check: CheckResult, case: Case) -> Table:
 
 def _if_any(value: float | None) -> Number | None:
     return None if value is None else rounded(value)
+
+
+def _length(value: float | None, size: float) -> Number | None:
+    return None if value is None else Number(value, digits.decimals(value, digits.places(size, 4)))
 
 
 def _count(value: int) -> Number:

@@ -66,7 +66,7 @@ def stream_function(stage: StageResult, seepage: SeepageResult) -> StreamFunctio
 
     joined = np.flatnonzero((sides.twin >= 0) & ~_cuts(field.points, sides, is_open, slope))
     vertex = _groups(len(sides.start), joined, _next(sides.twin[joined]))
-    closed = np.flatnonzero((sides.twin < 0) & ~is_open[sides.start] & ~is_open[sides.end])
+    closed = np.flatnonzero(_closed(sides, is_open))
     unknown = _groups(int(vertex.max()) + 1, vertex[closed], vertex[_next(closed)])
     weight = 1 / (width * mean_conductivity(stage)[field.material])
     values = _fit(corners, unknown[vertex].reshape(-1, 3), slope, weight / weight.max())
@@ -84,6 +84,16 @@ def mean_conductivity(stage: StageResult) -> Floats:
 
 def _next(side: Ints) -> Ints:
     return side - side % 3 + (side + 1) % 3
+
+
+def _closed(sides: _Sides, is_open: Flags) -> Flags:
+    """Mark the outline's tight sides: up to the end of an open stretch, but not to a lone sink."""
+    edge = sides.twin < 0
+    passing = edge & is_open[sides.start] & is_open[sides.end]
+    lone = is_open.copy()
+    lone[sides.start[passing]] = lone[sides.end[passing]] = False
+    closed: Flags = edge & ~passing & ~lone[sides.start] & ~lone[sides.end]
+    return closed
 
 
 def _groups(count: int, first: Ints, second: Ints) -> Ints:

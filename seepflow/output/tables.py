@@ -77,8 +77,9 @@ class Table:
         )
         caption = f"<caption>{html.escape(printable(self.title))}</caption>" if self.title else ""
         note = f'<p class="note">{html.escape(self.note)}</p>' if self.note else ""
+        size = ' class="dense tight"' if len(numeric) > 12 else " class=dense" * (len(numeric) > 8)
         return (
-            f"<table{' class=dense' * (len(numeric) > 8)}>{caption}\n"
+            f"<table{size}>{caption}\n"
             f"<thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>{note}"
         )
 

@@ -87,16 +87,26 @@ def findings(stage: StageResult) -> Iterator[Finding]:
 
 
 def by_check(analysis: Analysis) -> list[list[Finding]]:
-    """Return, for each check and then each method, its findings stage by stage."""
-    found: dict[tuple[bool, str], list[Finding]] = {}
+    """Return, for each check and then each method, its findings stage by stage.
+
+    Stages that require different factors are different design situations, and are kept apart.
+    """
+    found: dict[tuple[bool, str, float | None], list[Finding]] = {}
     for stage in analysis.stages:
         for finding in findings(stage):
-            found.setdefault((finding.kind == "slope", finding.key), []).append(finding)
+            situation = finding.kind == "slope", finding.key, finding.result.required
+            found.setdefault(situation, []).append(finding)
     return [found[key] for key in sorted(found, key=lambda key: key[0])]
 
 
 def governing(stages: list[Finding]) -> Finding:
     return min(stages, key=lambda finding: (finding.margin, _severity(finding.result)))
+
+
+def weakest_slope(stage: StageResult) -> StageResult:
+    """Return a transient stage at the reported time of its least factor; any other as it is."""
+    slopes = [finding for finding in findings(stage) if finding.kind == "slope"]
+    return governing(slopes).stage if slopes else stage
 
 
 def _severity(result: CheckResult | SlopeResult) -> tuple[float, float]:

@@ -106,7 +106,7 @@ def test_warnings_come_first_and_surplus_pictures_are_linked(dam, monkeypatch):
     picture = report.Picture("model", "The model", b"12345", 1)
     late = report.Picture("late", "One too many", b"12345", 1)
     monkeypatch.setattr(report, "_PICTURE_BYTES", 8)
-    text = report.render(result, report.Pictures(picture, [], [[late]], [None, None]))
+    text = report.render(result, report.Pictures([picture], [], [[late]], [None, None]))
     assert text.index("mesh: a &lt;doubt&gt;.") < text.index('<section id="governing">')
     assert text.count("<img") == 1 and 'href="figures/late.png"' in text
 

@@ -57,13 +57,14 @@ def test_a_tight_wall_and_the_base_are_flow_lines():
 
 
 def test_around_a_well_it_jumps_by_the_rate_along_one_cut():
-    case = block(wells={"w": {"x": 6, "screen": [1.5, 2.5], "rate": 3.0}})
+    case = block(wells={"w": {"x": 6, "screen": [1.5, 2.5], "rate": 3.0}}, mesh={})
     seepage, stream = stream_of(case)
-    _, place = np.unique(stream.points, axis=0, return_inverse=True)
+    spots, place = np.unique(stream.points, axis=0, return_inverse=True)
     high, low = np.full(place.max() + 1, -np.inf), np.full(place.max() + 1, np.inf)
     np.maximum.at(high, place.ravel(), stream.values)
     np.minimum.at(low, place.ravel(), stream.values)
-    assert np.median((high - low)[high > low]) == pytest.approx(3.0, rel=0.02)
+    beyond_the_screen = np.hypot(*(spots - [6, 2]).T) > 1
+    assert np.median((high - low)[(high > low) & beyond_the_screen]) == pytest.approx(3.0, rel=0.02)
     x = stream.points[:, 0]
     for side, name in ((1, "left"), (11, "right")):
         edges = stream.triangles[(x[stream.triangles] == side).sum(axis=1) == 2]

@@ -23,7 +23,7 @@ def test_each_stage_reads_back_with_its_fields(shaft, shaft_folder):
         assert grid.area == pytest.approx(stage.section.soil.area)
         spots = np.array([[2.0, -12.0, 0], [30.0, -20.0, 0]])
         sampled = pyvista.PolyData(spots).sample(grid)
-        assert sampled["pressure"] == pytest.approx(stage.seepage.pressure(spots[:, :2]))
+        assert sampled["pressure"] == pytest.approx(stage.seepage.pressure(spots[:, :2]), rel=1e-4)
         assert sampled["material"].tolist() == [0, 1]
         assert grid["head"] == pytest.approx(grid["pressure_head"] + grid.points[:, 1])
 

@@ -10,8 +10,11 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from seepflow.analysis.results import Moment, StageResult
 from seepflow.errors import InputError
+from seepflow.model.state import State, value_at
+from seepflow.output.case_tables import unit_of
 from seepflow.output.figures import style
 from seepflow.output.quantities import FACTOR, Quantity, quantities, with_unit
+from seepflow.output.tables import Number
 
 
 @dataclass
@@ -21,6 +24,8 @@ class Curve:
     quantity: Quantity
     places: list[float] = field(default_factory=list)
     values: list[float] = field(default_factory=list)
+    required: set[float] = field(default_factory=set)
+    given: bool = False  # an input, which is drawn with no markers
 
 
 def depth_curves(stages: Sequence[StageResult]) -> list[Curve]:
@@ -35,7 +40,47 @@ def time_curves(stages: Sequence[StageResult]) -> list[Curve]:
     steps = [(start + m.time, stage, m) for start, stage in _starts(stages) for m in stage.history]
     if not steps:
         raise InputError("stages: none has a history to draw. Give a stage a `duration`.")
-    return _curves(steps)
+    curves = _curves(steps)
+    first = next(i for i, stage in enumerate(stages) if stage.history)
+    if first and stages[first].history[0].time > 0:
+        _start_from(stages[first - 1], curves)
+    return curves
+
+
+def _start_from(before: StageResult, curves: list[Curve]) -> None:
+    """Begin each curve with the state at time 0. Flows may jump then, so theirs are left."""
+    start = {q.path: q.number.value for q in quantities(before, before.state.case)}
+    for curve in curves:
+        value = start.get(curve.quantity.path)
+        if value is not None and "flow" not in curve.quantity.kind.lower():
+            curve.places.insert(0, 0.0)
+            curve.values.insert(0, value)
+
+
+def series_curves(stages: Sequence[StageResult]) -> list[Curve]:
+    """Return the levels and rates that follow a series, through all the transient stages."""
+    curves = []
+    for path in dict.fromkeys(path for stage in stages for path in stage.state.series):
+        table, *name, key = path.split(".")
+        kind = "Level" if key != "rate" else "Pumping rate" if table == "wells" else "Rate"
+        unit = unit_of(path, stages[0].state.case)
+        curve = Curve(Quantity(path, kind, ".".join(name), unit, Number(None, "")), given=True)
+        for start, stage in _starts(stages):
+            if stage.history:
+                times = [0.0, *stage.state.corners(), stage.state.duration or 0.0]
+                curve.places += [start + time for time in times]
+                curve.values += [_input_at(stage.state, path, time) for time in times]
+        curves.append(curve)
+    return curves
+
+
+def _input_at(state: State, path: str, time: float) -> float:
+    if path in state.series:
+        return value_at(state.series[path], time)
+    try:
+        return float(state.case.value(path))
+    except (TypeError, ValueError):  # the part is switched off, or its head is "ground"
+        return np.nan
 
 
 def _starts(stages: Sequence[StageResult]) -> Iterator[tuple[float, StageResult]]:
@@ -51,6 +96,7 @@ def _curves(steps: Sequence[tuple[float, StageResult, StageResult | Moment]]) ->
         for quantity in quantities(moment, stage.state.case):
             curve = curves.setdefault(quantity.path, Curve(quantity))
             curve.places.append(place)
+            curve.required.add(quantity.required or 1.0)
             curve.values.append(np.nan if quantity.number.value is None else quantity.number.value)
     return list(curves.values())
 
@@ -76,6 +122,12 @@ def draw_against_depth(ax: Axes, stages: Sequence[StageResult], curves: list[Cur
 def draw_against_time(ax: Axes, stages: Sequence[StageResult], curves: list[Curve]) -> None:
     _draw(ax, curves, downward=False)
     ax.set_xlabel(f"Time [{stages[0].state.case.unit_names.time}]")
+    times = np.array([start + m.time for start, stage in _starts(stages) for m in stage.history])
+    if times[0] > 0 and np.median(times) < 0.05 * times[-1]:  # as in a pumping test
+        ax.set_xscale("log", nonpositive="mask")
+        ax.set_xlim(times[0] / 1.5, times[-1] * 1.5)
+    else:
+        ax.set_xlim(-0.015 * times[-1], 1.015 * times[-1] or 1.0)
     paths = {curve.quantity.path for curve in curves}
     for start, stage in _starts(stages):
         if start and stage.history:
@@ -92,7 +144,7 @@ def _draw(ax: Axes, curves: list[Curve], downward: bool) -> None:
     for curve, colour, marker in zip(curves, cycle(style.COLOURS), cycle(style.MARKERS)):
         x, y = (curve.values, curve.places) if downward else (curve.places, curve.values)
         label = style.plain(curve.quantity.name or curve.quantity.kind)
-        ax.plot(x, y, c=colour, marker=marker, ms=3, lw=1.1, label=label)
+        ax.plot(x, y, c=colour, marker="" if curve.given else marker, ms=3, lw=1.1, label=label)
     axis.set_label_text(with_unit(first.kind, first.unit))
     ax.grid(lw=0.3, alpha=0.6)
     if first.kind != FACTOR:
@@ -101,7 +153,7 @@ def _draw(ax: Axes, curves: list[Curve], downward: bool) -> None:
     values = np.array([value for curve in curves for value in curve.values if value > 0] or [1.0])
     if values.min() < 1.3:
         rule(1.0, c=style.INK, lw=0.8, label="F = 1")
-    for required in sorted({curve.quantity.required or 1.0 for curve in curves} - {1.0}):
+    for required in sorted({factor for curve in curves for factor in curve.required} - {1.0}):
         rule(required, c=style.INK, lw=0.8, ls="--", label=f"required: {required:g}")
     if values.max() > 12 * values.min():
         (ax.set_xscale if downward else ax.set_yscale)("log")

@@ -20,6 +20,8 @@ from seepflow.output.figures.scene import Scene, Window
 from seepflow.output.stream import mean_conductivity, stream_function
 from seepflow.seepage.results import SeepageResult
 
+_MOST_TIMES = 7
+
 
 @dataclass(frozen=True, eq=False)
 class _Shown:
@@ -204,8 +206,8 @@ def _net(stage: StageResult, seepage: SeepageResult, fall: float) -> tuple[int, 
     name, material = list(stage.state.case.materials.items())[index]
     shape = flow / (mean_conductivity(stage)[index] * fall)  # tubes over drops
     if stage.state.case.analysis == "plane":
-        for drops in (12, 16, 20, 24, 30, 8, 6, 4):
-            if 3.5 <= shape * drops <= 14:
+        for drops in (12, 16, 20, 24, 30, 8, 6):
+            if 3.5 <= shape * drops <= 20:
                 stretched = " if stretched to isotropy" * bool(np.ptp(material.k or 1.0))
                 return drops, flow / (shape * drops), style.plain(name, 24) + stretched
     return 12, flow / 10, ""
@@ -244,7 +246,20 @@ def draw_velocity(ax: Axes, scene: Scene, window: Window) -> None:
 
 
 def draw_phreatic(ax: Axes, seepage: SeepageResult, label: str = "phreatic line") -> None:
-    draw_lines(ax, seepage.phreatic, c="#003A70", lw=1.4, label=label)
+    draw_lines(ax, seepage.phreatic, c=style.NAVY, lw=1.4, label=label)
+
+
+def draw_water_tables(ax: Axes, scene: Scene, window: Window) -> None:
+    """Draw the phreatic line at a few of a transient stage's reported times."""
+    history = _Shown.of(scene, window).stage.history
+    picked = np.unique(np.linspace(0, len(history) - 1, _MOST_TIMES).round().astype(int))
+    colours = colormaps["viridis"](np.linspace(0.8, 0, len(picked)))
+    draw_soil(ax, scene, window, alpha=0.3)
+    draw_outline(ax, scene, window)
+    draw_devices(ax, scene)
+    for index, colour in zip(picked, colours, strict=True):
+        label = f"{history[index].time:.4g} {scene.case.unit_names.time}"
+        draw_lines(ax, history[index].seepage.phreatic, c=colour, lw=1.1, label=label)
 
 
 def _draw_water_table(

@@ -42,6 +42,7 @@ def draw_model(ax: Axes, scene: Scene, window: Window) -> None:
     draw_loads(ax, scene, window)
     draw_piezometric_lines(ax, scene)
     _draw_measurements(ax, scene)
+    draw_search_limits(ax, scene)
     stability = scene.case.stability
     if stability is not None and stability.polyline is not None:
         ax.plot(*np.array(stability.polyline).T, c=style.INK, lw=1.4, label="given surface")
@@ -205,6 +206,24 @@ def draw_piezometric_lines(ax: Axes, scene: Scene) -> None:
         if material.piezometric_line is not None:
             own, label = np.array(material.piezometric_line), f"piezometric line of {plain(name)}"
             draw_lines(ax, [own], c=next(colours), lw=1.2, ls="-.", label=label)
+
+
+def draw_search_limits(ax: Axes, scene: Scene) -> None:
+    """Mark where a searched surface was allowed to start, end and bottom out."""
+    stability, ground = scene.case.stability, scene.section.ground
+    if stability is None or stability.circle is not None or stability.polyline is not None:
+        return
+    for span, colour, label in (
+        (stability.entry, style.GREEN, "entry range"),
+        (stability.exit, style.PURPLE, "exit range"),
+    ):
+        if span is not None:
+            x = np.unique(np.clip(np.r_[span, ground[:, 0].clip(*span)], *ground[[0, -1], 0]))
+            y = scene.section.ground_at(x)
+            ax.plot(x, y, c=colour, lw=2.5, marker="|", markevery=[0, -1], zorder=4, label=label)
+    if stability.tangent is not None:
+        level = [stability.tangent] * 2
+        ax.plot(ground[[0, -1], 0], level, c=style.INK, lw=0.7, ls=":", label="tangent", zorder=4)
 
 
 def _draw_measurements(ax: Axes, scene: Scene) -> None:

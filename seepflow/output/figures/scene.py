@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
+import shapely
 
 from seepflow.arrays import Floats
 from seepflow.errors import InputError
+from seepflow.output.digits import places
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 Window: TypeAlias = tuple[float, float, float, float]  # least x, greatest x, least y, greatest y
 View: TypeAlias = Literal["whole", "close"] | Sequence[float]
 
-_SMALL = 0.4  # a close view is drawn if it is narrower than this share of the model
+_SMALL = 0.3  # a close view is drawn if it is narrower than this share of the model
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +59,10 @@ class Scene:
     def whole(self) -> Window:
         x0, y0, x1, y1 = self.section.soil.bounds
         reach = 0.5 * max(x1 - x0, y1 - y0)  # a head far above the model is not drawn to its top
-        levels = [level for _, level in self.standing_water() if level < y1 + reach]
-        y1 = max([y1, *levels])
+        levels = [level for _, level in self.standing_water()]
+        if self.case.stability is not None:
+            levels += [y for x, y in self.case.stability.piezometric_line or () if x0 <= x <= x1]
+        y1 = max([y1, *(level for level in levels if level < y1 + reach)])
         margin = min(0.03 * max(x1 - x0, y1 - y0), 0.3 * (y1 - y0))
         side = max(margin, (0.3 * (y1 - y0) - (x1 - x0)) / 2)
         return x0 - side, x1 + side, y0 - margin, y1 + margin * (3 if self.case.loads else 1.5)
@@ -69,7 +73,8 @@ class Scene:
         if not len(spots):
             return None
         margin = 1.5 if self._shaft_floor() is not None or self.case.stability else 2.2
-        close, whole = self.around(spots, least=0.02, scale=margin), self.whole()
+        least = 0.02 if self._shaft_floor() is not None else 0.06
+        close, whole = self.around(spots, least, scale=margin), self.whole()
         return close if close[1] - close[0] < _SMALL * (whole[1] - whole[0]) else None
 
     def around(self, spots: Floats, least: float, scale: float = 1.5) -> Window:
@@ -86,7 +91,7 @@ class Scene:
         return float(left), float(left + width), float(bottom), float(bottom + height)
 
     def _works(self) -> Floats:
-        """Return points on what the case is about: a shaft's floor, else slides and devices."""
+        """Return points on the works: a shaft's floor, else slides, else holes and devices."""
         case, section = self.case, self.section
         if (floor := self._shaft_floor()) is not None:
             return floor
@@ -94,6 +99,8 @@ class Scene:
             line for kind in (section.walls, section.drains) for ls in kind.values() for line in ls
         ]
         parts += section.boundaries.get("excavation", ())
+        bodies = shapely.get_parts(section.soil)
+        parts += [shapely.get_coordinates(hole) for body in bodies for hole in body.interiors]
         parts += [np.array([[well.x, y] for y in well.screen]) for well in case.wells.values()]
         if self.stage is not None:
             slides = [slope.surface for slope in self.stage.stability.values()]
@@ -120,5 +127,6 @@ def frame(ax: Axes, scene: Scene, window: Window) -> None:
     ax.set_ylabel(f"Elevation [{length}]")
     ax.ticklabel_format(style="plain", useOffset=False)
     digits = len(f"{max(abs(window[0]), abs(window[1])):.0f}")  # survey coordinates need room
+    digits += max(0, places(window[1] - window[0], 2) + 1)
     inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-    ax.locator_params("x", nbins=int(np.clip(inches / (0.15 + 0.08 * digits), 3, 9)))
+    ax.locator_params("x", nbins=int(np.clip(inches / (0.12 + 0.07 * digits), 1, 9)))

@@ -21,7 +21,7 @@ from seepflow.output.figures.model import draw_model
 from seepflow.output.figures.scene import Scene, Window, frame
 from seepflow.output.names import stem
 from seepflow.output.quantities import FACTOR
-from seepflow.output.verdicts import Finding
+from seepflow.output.verdicts import Finding, weakest_slope
 from seepflow.stability.results import SlopeResult
 
 Draw: TypeAlias = Callable[[Axes, Scene, Window], None]
@@ -41,6 +41,18 @@ class Picture:
 
 
 def model_picture(stages: Sequence[tuple[State, Section]], title: str) -> Picture:
+    """Draw the model on one sheet."""
+    return _picture("model", "The model", [r for rows in _model_rows(stages, title) for r in rows])
+
+
+def model_pictures(stages: Sequence[tuple[State, Section]], title: str) -> list[Picture]:
+    """Draw the model on a sheet for each stage shown, so that a page may break between them."""
+    names = (("model", "The model"), ("model-last", "The model in the last stage"))
+    drawn = _model_rows(stages, title)
+    return [_picture(*name, rows) for name, rows in zip(names, drawn, strict=False)]
+
+
+def _model_rows(stages: Sequence[tuple[State, Section]], title: str) -> Iterator[list[Image.Image]]:
     """Draw the first stage, and the last too if that looks different. A shaft's first is bare."""
     (first, before), (last, after) = stages[0], stages[-1]
     changed = first.earthworks != last.earthworks or any(
@@ -48,11 +60,9 @@ def model_picture(stages: Sequence[tuple[State, Section]], title: str) -> Pictur
         for kind in ("boundaries", "walls", "drains", "wells", "loads", "stability")
     )
     shown = [(first, before)] * (first.depth is None or not changed) + [(last, after)] * changed
-    rows = []
     for state, section in shown:
         heading = f"Model in stage {state.index}: {state.name}" if changed else title or "Model"
-        rows += _rows(heading, Scene(state.case, section), draw_model)
-    return _picture("model", "The model", rows)
+        yield _rows(heading, Scene(state.case, section), draw_model)
 
 
 def stage_pictures(stage: StageResult, *, every: bool) -> Iterator[Picture]:
@@ -66,20 +76,31 @@ def stage_pictures(stage: StageResult, *, every: bool) -> Iterator[Picture]:
             if fields.is_flowing(scene) and stage.state.drawdown != "b-bar":
                 drawings += [("flow-net", "Flow net", fields.draw_flow_net)] * (stage.time is None)
                 drawings.append(("velocity", "Velocity", fields.draw_velocity))
-            if fields.dry_share(stage.seepage) > 0.005:
+            if fields.dry_share(stage.seepage) > 0.02:
                 drawings.append(("saturation", "Saturation", fields.draw_saturation))
             drawings.append(("mesh", f"Mesh of {stage.seepage.nodes:,} nodes", fields.draw_mesh))
         for kind, title, draw in drawings:
             when = _RESPONSES[stage.state.drawdown] * (kind != "mesh")
             yield _sheet(f"{name}-{kind}", f"{title}{when}. {place}", scene, draw, tallest)
+    if any(moment.seepage.phreatic for moment in stage.history):
+        title = f"Phreatic line through time. Stage {stage.state.index}: {stage.name}"
+        yield _sheet(f"{name}-phreatic-lines", title, scene, fields.draw_water_tables, tallest)
     if stage.stability:
-        slope = slopes.slope_of(stage, None)
-        draw = partial(slopes.draw_slip_surface, slope=slope)
-        yield _sheet(
-            f"{name}-slip-surface", f"{slopes.slope_title(slope)}. {place}", scene, draw, tallest
-        )
+        yield from _slope_pictures(stage, tallest, every=every)
     elif stage.seepage is None:
         yield _sheet(f"{name}-model", place, scene, draw_model, tallest)
+
+
+def _slope_pictures(stage: StageResult, tallest: float, *, every: bool) -> Iterator[Picture]:
+    """A transient stage is drawn at the reported time of its least factor."""
+    worst = weakest_slope(stage)
+    scene, place, slope = Scene.of(worst), stage_title(worst), slopes.slope_of(worst, None)
+    if every and worst.time != stage.time:
+        title = f"Pore pressure at the least factor. {place}"
+        yield _sheet(f"{stem(stage)}-pressure-least", title, scene, fields.draw_pressure, tallest)
+    title = f"{slopes.slope_title(slope)}. {place}"
+    draw = partial(slopes.draw_slip_surface, slope=slope)
+    yield _sheet(f"{stem(stage)}-slip-surface", title, scene, draw, tallest)
 
 
 def stage_title(stage: StageResult) -> str:
@@ -100,7 +121,7 @@ def finding_picture(finding: Finding, name: str) -> Picture:
     figure, (ax,) = _axes([_WIDTH], 1.7)
     slopes.draw_stresses(ax, stage, result)
     style.add_legend(ax)
-    views = _views(title, scene, draw, [scene.around(result.surface, least=0.02)], tallest=2.8)
+    views = _views(title, scene, draw, [scene.around(result.surface, least=0.02)], tallest=2.6)
     return _picture(name, title, [views, style.to_image(figure)])
 
 
@@ -115,13 +136,17 @@ def chart_pictures(analysis: Analysis) -> Iterator[Picture]:
                 caption = f"Against depth: {', '.join(g[0].quantity.kind for g in part).lower()}"
                 yield _picture(name, caption, [_chart_row(stages, part)])
     if any(stage.history for stage in stages):
-        rows = []
-        for curves in _grouped(charts.time_curves(stages))[:3]:
-            figure, (ax,) = _axes([_WIDTH], 1.8)
+        results, causes = (
+            _grouped(charts.time_curves(stages)),
+            _grouped(charts.series_curves(stages)),
+        )
+        for number, curves in enumerate([*results[:1], *causes[:2], *results[1:4]], start=1):
+            figure, (ax,) = _axes([_WIDTH], 1.7 if number == 1 else 1.2)
             charts.draw_against_time(ax, stages, curves)
             style.add_legend(ax)
-            rows.append(style.to_image(figure))
-        yield _picture("against-time", "Results against time", rows)
+            name = "against-time" + f"-{number}" * (number > 1)
+            caption = f"{curves[0].quantity.kind} against time"
+            yield _picture(name, caption, [style.to_image(figure, trim_left=False)])
 
 
 def _grouped(curves: list[charts.Curve]) -> list[list[charts.Curve]]:
@@ -186,6 +211,9 @@ def _views(
     for ax in axes[1:]:
         ax.set_title("Close view", loc="right")
         ax.set_ylabel("")
+        style.share_colour_bar(axes[0], ax)
+    for ax in axes:
+        style.pin_labels(ax)
     if boxed is not None:
         x0, x1, y0, y1 = boxed
         box = Rectangle((x0, y0), x1 - x0, y1 - y0, fill=False, ec=style.INK, lw=0.6, ls=":")

@@ -18,13 +18,15 @@ from seepflow.output.figures.model import (
     draw_loads,
     draw_outline,
     draw_piezometric_lines,
+    draw_search_limits,
     draw_soil,
 )
 from seepflow.output.figures.scene import Scene, Window
 from seepflow.output.quantities import method_name
 from seepflow.stability.results import SlopeResult, Trials
 
-_MOST_TRIALS = 500
+_MOST_TRIALS = 300
+_SHADES = np.array([0, 0.1, 0.2, 0.3, 0.68, 0.77, 0.86, 0.95])  # red to blue, with no pale middle
 
 
 def slope_of(stage: StageResult, method: str | None) -> SlopeResult:
@@ -51,7 +53,7 @@ def draw_slip_surface(
 ) -> None:
     """With `trials`, show the search; without, the slices and the line of thrust."""
     searched = trials and len(slope.trials.factors) > 1
-    draw_soil(ax, scene, window, alpha=0.55 if searched else 0.9)
+    draw_soil(ax, scene, window, alpha=0.45 if searched else 0.9)
     draw_outline(ax, scene, window)
     draw_devices(ax, scene)
     draw_loads(ax, scene, window)
@@ -62,6 +64,7 @@ def draw_slip_surface(
         draw_phreatic(ax, stage.seepage, f"phreatic line{drained}")
     if slope.factor_of_safety is None:
         return
+    draw_search_limits(ax, scene)
     if searched:
         _draw_trials(ax, slope.trials)
         others = [minimum.surface for minimum in slope.minima[1:4]]
@@ -75,14 +78,14 @@ def draw_slip_surface(
 
 
 def _draw_trials(ax: Axes, trials: Trials) -> None:
-    """Colour up to twice the least factor; the lowest are drawn last, and so on top."""
+    """Colour up to 1.5 times the least factor; the lowest are drawn last, and so on top."""
     picked = np.unique(np.linspace(0, len(trials.factors) - 1, _MOST_TRIALS).astype(int))[::-1]
     least = trials.factors[0]
-    top = max(min(trials.factors.max(), 2 * least), least + 0.05)
-    levels = np.asarray(MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(least, top))
-    shades = colormaps["plasma"](np.linspace(0.15, 0.9, len(levels) - 1))
+    top = max(min(trials.factors.max(), 1.5 * least), least + 0.05)
+    levels = np.asarray(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(least, top))
+    shades = colormaps["RdYlBu"](_SHADES[np.linspace(0, 7, len(levels) - 1).round().astype(int)])
     band = np.clip(np.searchsorted(levels, trials.factors[picked]) - 1, 0, len(shades))
-    colours = np.vstack([shades, [0.7, 0.7, 0.7, 0.6]])[band]
+    colours = np.vstack([shades, [0.6, 0.6, 0.6, 0.4]])[band]
     lines = LineCollection(list(trials.surfaces[picked]), colors=colours, lw=0.5, zorder=2)
     ax.add_collection(lines, autolim=False)
     style.add_colour_bar(ax, levels, shades, "Factor of safety of surfaces tried; grey if higher")

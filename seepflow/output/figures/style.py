@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +17,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.transforms import Bbox, offset_copy
+from matplotlib.transforms import Bbox, Transform, offset_copy
 from PIL import Image
 
 from seepflow.arrays import Floats, Ints
@@ -27,7 +28,7 @@ BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#1A1A1A", "#777777"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
 MARKERS = "osD^vP<X"
-WATER, DRY = "#D6EBF7", "#F1EEE8"
+WATER, DRY, NAVY = "#D6EBF7", "#F1EEE8", "#003A70"
 #: Pale fills, light and dark in turn, so that neighbouring layers differ in grey as well.
 SOILS = (
     "#EEDD88", "#C9A57F", "#DDE8C8", "#9FB3C8", "#FFD9C2",
@@ -75,8 +76,8 @@ def new_figure(width: float, height: float) -> Figure:
     return figure
 
 
-def to_image(figure: Figure) -> Image.Image:
-    """Draw a figure once, and trim its white margins."""
+def to_image(figure: Figure, *, trim_left: bool = True) -> Image.Image:
+    """Draw a figure once, and trim its white margins. Charts that must line up keep the left."""
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # type: ignore[no-untyped-call]
     pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
@@ -84,7 +85,7 @@ def to_image(figure: Figure) -> Image.Image:
     if not inked.any():
         return Image.fromarray(pixels).convert("RGB")
     rows, columns = (np.flatnonzero(inked.any(axis=axis)) for axis in (1, 0))
-    top, left = max(rows[0] - 6, 0), max(columns[0] - 6, 0)
+    top, left = max(rows[0] - 6, 0), max(columns[0] - 6, 0) if trim_left else 0
     return Image.fromarray(pixels[top : rows[-1] + 7, left : columns[-1] + 7]).convert("RGB")
 
 
@@ -129,7 +130,36 @@ def add_colour_bar(
     marked = _marked(levels, 7 if ax.bbox.width > 0.35 * _font_size() * ax.figure.dpi else 5)
     bar.set_xticks(marked, [format(levels[i], form).replace("-", "−") for i in marked])
     bar.set(xlim=(0, len(colours)), ylim=(0, 1))
-    bar.set_xlabel(label, labelpad=2)
+    bar.set_xlabel(label)
+    bar.xaxis.set_label_coords(0.5, 0, _moved(bar, 0, -1.9))
+    bar.set_gid(f"{label}: {levels}")
+
+
+def share_colour_bar(first: Axes, second: Axes) -> None:
+    """Hide the second axis's colour bar if it says the same as the first's."""
+    one, other = _bar_of(first), _bar_of(second)
+    if one is not None and other is not None and one.get_gid() == other.get_gid():
+        other.set_visible(False)
+
+
+def pin_labels(ax: Axes) -> None:
+    """Place the axis labels by rule: left to matplotlib, that takes a sixth of the drawing time."""
+    ticks = np.asarray(ax.yaxis.get_majorticklocs())
+    low, high = ax.get_ylim()
+    shown = ax.yaxis.get_major_formatter().format_ticks(
+        ticks[(ticks >= low) & (ticks <= high)].tolist()
+    )
+    widest = max(
+        (len(text) + 0.3 * text.count("−") - 0.5 * text.count(".") for text in shown), default=0
+    )
+    ax.xaxis.set_label_coords(0.5, 0, _moved(ax, 0, -2.1))
+    ax.yaxis.set_label_coords(0, 0.5, _moved(ax, -1.2 - 0.64 * widest, 0))
+
+
+def _moved(ax: Axes, right: float, up: float) -> Transform:
+    """Return the axis's own coordinates, shifted by so many font sizes."""
+    size = _font_size()
+    return offset_copy(ax.transAxes, ax.get_figure(root=True), right * size, up * size, "points")
 
 
 def _marked(levels: Floats, most: int) -> Ints:
@@ -166,13 +196,13 @@ def add_legend(ax: Axes, *others: Axes, width: float | None = None) -> None:
     size = _font_size()
     room = (width or ax.get_position(original=True).width * figure.get_figwidth()) * 72 / size
     has_bar = (bar := _bar_of(ax)) is not None and bar.get_visible()
-    drop = (_AXIS_ROOM + _BAR_ROOM * has_bar) * size
+    drop = _AXIS_ROOM + _BAR_ROOM * has_bar
     ax.legend(
         entries.values(),
         entries.keys(),
         loc="upper left",
         bbox_to_anchor=(0, 0),
-        bbox_transform=offset_copy(ax.transAxes, figure, 0, -drop, units="points"),
+        bbox_transform=_moved(ax, 0, -drop),
         ncols=_columns([len(label) for label in entries], room),
         frameon=False,
         borderpad=0,
@@ -188,7 +218,7 @@ def _columns(lengths: list[int], room: float) -> int:
     """Return the most columns whose labels fit in `room` font sizes."""
     for count in range(min(len(lengths), 8), 1, -1):
         if sum(0.55 * part.max() + 3.5 for part in np.array_split(lengths, count)) <= room:
-            return count
+            return math.ceil(len(lengths) / math.ceil(len(lengths) / count))  # with full rows
     return 1
 
 
