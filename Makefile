@@ -25,6 +25,7 @@ bench: .venv/installed
 	$(PY) benchmarks/peers.py
 	$(PY) benchmarks/scaling.py
 	$(PY) benchmarks/two_workers.py
+	$(PY) benchmarks/bare_limits.py
 
 # The one target that changes a tracked file: docs/verification.md.
 verification: .venv/installed

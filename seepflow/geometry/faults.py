@@ -8,7 +8,7 @@ from shapely import Polygon
 
 from seepflow.arrays import Floats
 from seepflow.errors import InputError
-from seepflow.geometry.lines import covered, edges_of, near, ring_edges, rings
+from seepflow.geometry.lines import covered, edges_of, near, nearest_on, ring_edges, rings
 from seepflow.geometry.noding import node
 from seepflow.geometry.outline import REACH
 from seepflow.geometry.section import Section
@@ -58,11 +58,12 @@ def _off_outline(states: Sequence[State], sections: Sequence[Section]) -> Iterat
         for work in states[0].earthworks:
             off = off[~covered(Polygon(work.points), off, reach)]
         if len(off):
-            line = shapely.shortest_line(shapely.Point(off[0]), shapely.multilinestrings(outline))
-            (x, y), (near_x, near_y) = shapely.get_coordinates(line)
+            share, gap = nearest_on(outline, off[:1])
+            (x, y), (start, end) = off[0], outline[gap.argmin()]
+            near_x, near_y = start + share[gap.argmin()] * (end - start)
             effect = "no water can pass" if kind == "boundaries" else "nothing bears the load"
             yield (
-                f"{kind}.{name}.along: ({x:.7g}, {y:.7g}) is {line.length:.3g} "
+                f"{kind}.{name}.along: ({x:.7g}, {y:.7g}) is {gap.min():.3g} "
                 f"{states[0].case.unit_names.length} from the outline, so {effect} there. Follow "
                 f"the outline's corners; its nearest point is ({near_x:.7g}, {near_y:.7g})."
             )

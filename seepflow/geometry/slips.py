@@ -9,16 +9,25 @@ from seepflow.geometry.section import Section
 from seepflow.model import FixedHead, State, WaterLevel
 from seepflow.model.consistency import materials_used
 
+_TALLEST = {"SI": 3_000, "US": 10_000}
+
 
 def geometry_slips(states: Sequence[State], sections: Sequence[Section]) -> tuple[str, ...]:
     """Return a warning for each part that is idle in every stage that has it."""
     idle: dict[tuple[str, str], str | None] = {}
     for state, section in zip(states, sections, strict=True):
-        for check in (_boundaries, _piezometric_lines, _probes, _materials):
+        for check in (_height, _boundaries, _piezometric_lines, _probes, _materials):
             for place, warning in check(state, section):
                 key = (place, check.__name__)
                 idle[key] = idle.get(key, warning) if warning else None
     return tuple(f"{place}: {warning}" for (place, _), warning in idle.items() if warning)
+
+
+def _height(state: State, section: Section) -> Iterator[tuple[str, str | None]]:
+    case, (_, base, _, top) = state.case, section.soil.bounds
+    tall = f"the model is {top - base:,.0f} {case.unit_names.length} high. Is it drawn in mm?"
+    place = "mesh.file" if case.mesh.file else "ground" if case.ground else "regions"
+    yield place, tall if top - base > _TALLEST[case.units] else None
 
 
 def _boundaries(state: State, section: Section) -> Iterator[tuple[str, str | None]]:

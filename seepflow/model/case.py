@@ -52,7 +52,7 @@ _TIME_UNIT = keyword(
 
 
 def _read_format(value: Any) -> int:
-    if isinstance(value, bool) or value != FORMAT:
+    if isinstance(value, bool) or value not in (FORMAT, str(FORMAT)):
         raise ValueError(
             f"{shown(value)} is not a format that this release reads. Write `format = {FORMAT}`, "
             "or upgrade seepflow if a later release wrote the file."

@@ -67,7 +67,9 @@ def _on_layer(file: str, layer: str | None, setting: Setting) -> list[_Shape]:
     found = [s for s in shapes if layer is None or s.layer.casefold() == layer.casefold()]
     if not found:
         hint = nearest(layer, dict.fromkeys(s.layer for s in shapes), "Layers with lines")
-        raise InputError(f"'{file}' has no polyline on a layer named '{layer}'. {hint}")
+        raise InputError(
+            f"'{file}' has no polyline on a layer named '{layer}', outside blocks. {hint}"
+        )
     return found
 
 
@@ -102,7 +104,21 @@ def _shapes(path: Path, modified: int, units: str) -> tuple[_Shape, ...]:
         ) from None
     if total > 10 * limit("points"):
         raise InputError(f"'{path.name}' has ten times {past_limit('points')}")
+    _require_likely_units(path, shapes, drawing.units, scale, units)
     return tuple(shapes)
+
+
+def _require_likely_units(
+    path: Path, shapes: list[_Shape], declared: int, scale: float, units: str
+) -> None:
+    """CAD templates say millimetres or inches, and people draw in metres or feet regardless."""
+    name = {4: "millimetres", 1: "inches" if units == "SI" else None}.get(declared)
+    xs = [x for shape in shapes for x, _ in shape.points]
+    if name and xs and (width := (max(xs) - min(xs)) / scale) < 1000:
+        raise InputError(
+            f"'{path.name}' says that it is in {name}, and is only {width:.4g} of them wide. Set "
+            "its units (INSUNITS) to those it was drawn in, or to 0 for the units of the case."
+        )
 
 
 def _vertices(entity: Any) -> Iterator[Any]:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictStr, field_validator, model_validator
 
+from seepflow.errors import InputError
 from seepflow.model.limits import limit
 from seepflow.model.part import KIND_KEYS, Part, as_data
 from seepflow.model.paths import flattened, split
@@ -59,7 +60,12 @@ class Stage(Part):
         if not isinstance(changes, Mapping):
             return changes
         found = flattened(as_data(changes), whole=lambda table: any(k in table for k in KIND_KEYS))
-        return {path: _with_files_read(split(path)[-1], value) for path, value in found.items()}
+        for path, value in found.items():
+            try:
+                found[path] = _with_files_read(split(path)[-1], value)
+            except InputError as error:
+                raise InputError(f"for {path}, {error}") from None
+        return found
 
     @model_validator(mode="after")
     def _one_response(self) -> Self:

@@ -32,6 +32,8 @@ def _case_slips(case: Case, states: tuple[State, ...]) -> Iterator[str]:
             f"unit_weight_water: {case.gamma_w:g} {case.unit_names.unit_weight} is far from that "
             f"of water, {usual:g}. Check `units`."
         )
+    if case.mesh.file is not None and case.mesh.size is not None:
+        yield "mesh.size: it is not used, since the elements come from mesh.file."
     shaft = case.shaft
     if shaft and shaft.wall_depth is not None and shaft.wall_depth < shaft.depths[-1]:
         yield (

@@ -15,6 +15,7 @@ _TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[\[\]{{}}\n]", re.DOTALL)
 _NAME = r"""(?:"[^"\n]*"|'[^'\n]*'|[^\]\[=#"'\n])++"""
 _STATEMENT = re.compile(rf"[ \t]*+(?:(\[\[?)({_NAME})\]|({_NAME})=)")
 _HINTS = (
+    (r"^```", "Remove this line: it is not part of the case."),
     (r"[“”‘’]", 'Replace the curly quotes with straight ones: ".'),
     (r'"[^"]*\\[^"]*"', "In a file's name, write / for each backslash."),
     (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write a decimal point, not a comma."),
@@ -76,7 +77,7 @@ def parse(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError):
         raise InputError("a value is too long or too deeply nested to read. Shorten it.") from None
     try:
-        return tomllib.loads(_with_names_quoted(text))
+        return tomllib.loads(_with_names_quoted(_as_typed(text)))
     except (ValueError, RecursionError) as error:
         cause = str(error) if isinstance(error, tomllib.TOMLDecodeError) else cause
     place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", cause)
@@ -93,6 +94,16 @@ def parse(text: str) -> dict[str, Any]:
         )
     message = f"line {number}: syntax error in `{line[:70]}` ({cause[:100]}). {mend}"
     raise _SyntaxFault(message, number, repeated)
+
+
+def _as_typed(text: str) -> str:
+    """Text pasted from a page or a PDF has spaces and minus signs that only look like TOML's."""
+    return re.sub(
+        rf"({_STRING}|#[^\n]*)|([−–](?=\d))|[\xa0\u2009\u200b\u202f]",
+        lambda found: found[1] or ("-" if found[2] else " "),
+        text,
+        flags=re.DOTALL,
+    )
 
 
 def _with_names_quoted(text: str) -> str:

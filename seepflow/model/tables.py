@@ -23,15 +23,16 @@ _GROUPED = {  # whole numbers in groups of three, for each decimal mark
 }
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a decimal or a thousand
 _SPOILT = re.compile(r"#[A-Z/0]+[!?]?|[-+]?(?i:nan|inf)")  # what a failed formula leaves
+_TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|suma|summe|average|mean|promedio):?")
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
 _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"}
     | dict.fromkeys("\u200b\ufeff\x1a", "")
 )
 _ALSO_HEADED = {
-    "x": ("chainage", "distance", "station", "offset", "radius"),
-    "y": ("z", "elevation", "elev", "level", "rl"),
-    "time": ("t", "day", "days", "hour", "hours"),
+    "x": ("chainage", "distance", "station", "offset", "radius", "distancia", "abscisa"),
+    "y": ("z", "elevation", "elev", "level", "rl", "cota", "elevación"),
+    "time": ("t", "day", "days", "hour", "hours", "tiempo"),
 }
 
 
@@ -113,7 +114,7 @@ def _header_and_body(rows: list[_Row], heads: tuple[str, str]) -> tuple[_Row | N
             f"no row holds two numbers. Save a column of {heads[0]} and one of {heads[1]} as CSV; "
             "dates must be given as times from the stage's start."
         )
-    while first > start and _is_faulty_data(rows[first - 1]):
+    while first > start and _is_faulty_data(rows[first - 1], len(rows[first].cells)):
         first -= 1
     if named is None:
         wide = [
@@ -130,9 +131,10 @@ def _header_and_body(rows: list[_Row], heads: tuple[str, str]) -> tuple[_Row | N
     return header, rows[first:]
 
 
-def _is_faulty_data(row: _Row) -> bool:
+def _is_faulty_data(row: _Row, width: int) -> bool:
     """A row with one number among its cells must not be passed over as a title."""
-    return len(row.cells) > 1 and bool(row.numbers or any(map(_SPOILT.fullmatch, row.cells)))
+    fits = len(row.cells) > 1 and sum(map(bool, row.cells)) <= width
+    return fits and bool(row.numbers or any(map(_SPOILT.fullmatch, row.cells)))
 
 
 def _is_header(row: _Row, heads: tuple[str, str]) -> bool:
@@ -155,11 +157,30 @@ def _columns(header: _Row | None, rows: list[_Row], heads: tuple[str, str]) -> t
             f"two of them {heads[0]} and {heads[1]}. With decimal commas, separate columns by ';'."
         )
     one, other = (left.pop(0) if column is None else column for column in found)
+    if header and heads[1] == "y":
+        _require_elevations(header, rows, other)
     return one, other
 
 
+def _require_elevations(header: _Row, rows: list[_Row], column: int) -> None:
+    words = [_first_word(cell) for cell in header.cells]
+    if _first_word(header.cell(column)) == "depth":
+        raise InputError(
+            f"line {header.line}: a column is headed depth, but y is an elevation and rises "
+            "upward. Give elevations, headed y."
+        )
+    if "z" in words:
+        y, z = ({row.cell(i) for row in rows} - {""} for i in (column, words.index("z")))
+        if len(y) == 1 and len(z) > 1:
+            raise InputError(
+                f"line {header.line}: y is the same in every row and z is not, so it is not clear "
+                "which is the elevation. Keep only the elevations, headed y."
+            )
+
+
 def _without_notes(header: _Row | None, rows: list[_Row], columns: tuple[int, int]) -> list[_Row]:
-    """Drop text under the table, and refuse a row that is wider than the table."""
+    """Drop totals and text under the table, and refuse a row that is wider than the table."""
+    rows = [row for row in rows if not any(map(_TOTAL.fullmatch, row.cells))]
     while rows and not any(_is_number(rows[-1].cell(column)) for column in columns):
         if all(rows[-1].cell(column) for column in columns) and len(rows) > 1:
             break  # both cells are filled, so it is data with a fault

@@ -236,3 +236,9 @@ def test_a_piezometric_line_below_the_soil_or_short_of_it_is_warned_of(line, wor
     states = states_of(box(0, 0, 20, 10), stability={"piezometric_line": line})
     (warning,) = geometry_slips(states, [build_section(states[0])])
     assert warning.startswith("stability.piezometric_line: ") and words in warning
+
+
+def test_a_model_drawn_in_millimetres_is_warned_of():
+    states = states_of(box(0, 0, 60_000, 10_000))
+    (warning,) = geometry_slips(states, [build_section(states[0])])
+    assert "10,000 m high" in warning

@@ -55,3 +55,13 @@ def test_refusals(folder, points, cause):
     (folder / "junk.dxf").write_text("0\nSECTION\n2\nENTITIES\n0\nLINE\n10\nx", encoding="utf-8")
     with pytest.raises(InputError, match=f"^regions.*{cause}"):
         read(folder, ("shell", points))
+
+
+def test_millimetres_are_converted_unless_the_drawing_is_too_small_to_be_in_them(tmp_path):
+    for name, side in (("true.dxf", 20_000), ("false.dxf", 20)):
+        drawing = ezdxf.new(units=ezdxf.units.MM)
+        drawing.modelspace().add_lwpolyline([(0, 0), (side, 0), (0, side)], close=True)
+        drawing.saveas(tmp_path / name)
+    assert read(tmp_path, ("0", "true.dxf")).regions[0].points[1] == (20, 0)
+    with pytest.raises(InputError, match="INSUNITS"):
+        read(tmp_path, ("0", "false.dxf"))

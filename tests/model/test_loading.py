@@ -39,6 +39,11 @@ def test_names_and_folders_may_have_accents_and_spaces(dam_file, tmp_path):
     assert case.boundaries["reservoir"].along == ((0, 0), (25, 10))
 
 
+def test_pasted_spaces_and_minus_signs_are_read_as_typed(dam_file):
+    clean = load(dam_file())
+    assert load(dam_file({"k = 1e-6": "k\xa0=\xa01e−6", "format = 1": 'format = "1"'})) == clean
+
+
 def test_keywords_in_any_letter_case(dam_file):
     changes = {
         '"bishop"': '"Spencer", "Morgenstern Price", "JANBU_CORRECTED"',

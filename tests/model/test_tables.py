@@ -22,6 +22,9 @@ def ground(folder, text, encoding="utf-8"):
         ",x,y\n0,0,10.5\n1,12.25,10.5\n2,1500,-2\n",
         "Survey, March 2024\n\nx,y\n0,10.5\n,\n12.25,10.5\n\n1500,-2\n,\n,\n",
         "Section 3\n0,10.5\n12.25,10.5\n1500,-2\nEnd of survey\n",
+        "Profile at km 12.5\n0 10.5\n12.25 10.5\n1500 -2\n",
+        "id,x,y\n1,0,10.5\n2,12.25,10.5\n3,1500,-2\nTotal,1512.25,19\n",
+        "Cota;Distancia\n10,5;0\n10,5;12,25\n-2;1500\n",
         "Section 3;\nx;y\n0;10,5\n12,25;10,5\n1.500,0;-2\n",
         "sep=;\n0;10,5\n12,25;10,5\n1500;−2\n",
         "x\ty\n0\t10,5\n12,25\t10,5\n1500\t-2\n",
@@ -75,3 +78,9 @@ def test_a_series_is_read_when_the_case_is(tmp_path):
     assert case.stages[1].set == {
         "boundaries.river.level": (("0.0 days", "8.0 m"), ("0.5 days", "2.5 m"))
     }
+
+
+@pytest.mark.parametrize("text", ["x,depth\n0,1\n2,3\n", "x,y,z\n0,0,1\n2,0,3\n"])
+def test_a_column_that_may_not_be_the_elevation_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match=r"line 1: .*elevations, headed y"):
+        ground(tmp_path, text)
