@@ -57,7 +57,9 @@ def test_a_tight_wall_and_the_base_are_flow_lines():
 
 
 def test_around_a_well_it_jumps_by_the_rate_along_one_cut():
-    case = block(wells={"w": {"x": 6, "screen": [1.5, 2.5], "rate": 3.0}}, mesh={})
+    case = block(
+        wells={"w": {"x": 6, "screen": [1.5, 2.5], "rate": 3.0}}, mesh={"tolerance": 0.002}
+    )
     seepage, stream = stream_of(case)
     spots, place = np.unique(stream.points, axis=0, return_inverse=True)
     high, low = np.full(place.max() + 1, -np.inf), np.full(place.max() + 1, np.inf)
