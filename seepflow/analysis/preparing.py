@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from seepflow.checks import check_placement
-from seepflow.geometry import Section, build_section, check_geometry
+from seepflow.geometry import Painter, Section, build_section, check_geometry
 from seepflow.model import Case, State, resolve_states
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ def prepare(case: Case, base: Sequence[StageResult] = ()) -> tuple[tuple[State, 
     """
     states, file = resolve_states(case), mesh_file(case)
     sections: list[Section] = []
-    checked = len(base) == len(states)
+    checked, painter = len(base) == len(states), Painter()
     for i, state in enumerate(states):
         if i < len(base) and _drawing(base[i].state) == _drawing(state):
             sections.append(base[i].section)
@@ -31,9 +31,9 @@ def prepare(case: Case, base: Sequence[StageResult] = ()) -> tuple[tuple[State, 
         if i and _drawing(states[i - 1]) == _drawing(state):
             sections.append(sections[-1])
         elif file is None:
-            sections.append(build_section(state))
+            sections.append(build_section(state, painter=painter))
         else:
-            sections.append(build_section(state, file.curves, file.regions()))
+            sections.append(build_section(state, file.curves, file.regions(), painter=painter))
     prepared = tuple(zip(states, sections, strict=True))
     if not checked:
         check_geometry(states, sections)

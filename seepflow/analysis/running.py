@@ -11,7 +11,7 @@ from seepflow.analysis.preparing import mesh_file, prepare, same_layout, same_se
 from seepflow.analysis.results import Analysis, Least, Moment, StageResult
 from seepflow.checks import check_points, run_checks
 from seepflow.errors import SolverError
-from seepflow.geometry import Section
+from seepflow.geometry import Section, geometry_slips
 from seepflow.model import Case, State, Variation, slips
 from seepflow.seepage.stopwatch import Stopwatch
 from seepflow.water import PressureField, Water, steady_water, undrained_water
@@ -39,6 +39,7 @@ def analyse(
     run = _Run(case, progress or (lambda fraction, text: None), base, threads)
     prepared = prepare(case, run.base)
     run.count = len(prepared)
+    run.slips = (*slips(case), *geometry_slips(*zip(*prepared, strict=True)))
     try:
         for state, section in prepared:
             run.add_stage(replace(state, variations=dict(variations or {})), section)
@@ -60,13 +61,14 @@ class _Run:
         self.started, self.count, self.name = time.perf_counter(), 1, ""
         self.meshing, self.seepage, self.stability = Stopwatch(), Stopwatch(), Stopwatch()
         self.stages: list[StageResult] = []
+        self.slips: tuple[str, ...] = ()  # likely mistakes in the input
         self.warnings: dict[str, dict[str, None]] = {}  # each with the stages that gave it
         # The last stage's water as stability sees it, and as the checks and a transient stage do.
         self.waters: tuple[Water, Water] | None = None
         self.as_base = True  # whether every stage so far has had the base's seepage
 
     def analysis(self) -> Analysis:
-        warnings = [*slips(self.case)]
+        warnings = [*self.slips]
         for text, stages in self.warnings.items():
             names = [f"'{name}'" for name in stages]
             listed = ", ".join(names if len(names) < 5 else [*names[:3], f"{len(names) - 3} more"])

@@ -130,6 +130,11 @@ class Devices:
                 now.lower[hold.nodes] = now.upper[hold.nodes] = hold.head
         return now
 
+    def place(self, node: int) -> Floats:
+        """Return where a node is; for one in a well or outside, where it meets the soil."""
+        points: Floats = self.network.mesh.points
+        return points[[node] if node < len(points) else self.ends[self.ends[:, 1] == node, 0]][0]  # type: ignore[no-any-return]
+
     def _stretch(self, sides: Ints) -> Stretch:
         network, mesh = self.network, self.network.mesh
         ends = mesh.ends(sides)

@@ -212,7 +212,7 @@ def _factor(
                 node = order[tree[f, 0] + i]
                 # A closed pocket of water has no level of its own, and keeps the one it has.
                 least = 1.0 if fixed[node] else 1e-14 * diagonal[node]
-                front[row + i] = 1.0 / max(front[row + i], least)
+                front[row + i] = 1.0 / (front[row + i] if abs(front[row + i]) > least else least)
             kept = m if i < pivots else pivots
             for j in range(kept):
                 factors[u(out + j)] = front[u(row + j)]

@@ -87,6 +87,15 @@ class Equations:
         ends = ends[(self.devices.curve == SHARP) & (ends[:, 1] >= len(self.network.y))]
         return ends[:, 0], ends[:, 1]
 
+    @cached_property
+    def _obtuse(self) -> Ints:
+        """For each negative link, the nodes of the obtuse triangle that makes it so."""
+        network = self.network
+        sides = np.flatnonzero((network.side_weight < 0) & (network.weight[network.side_link] < 0))
+        triangle = np.zeros(self.inner, dtype=np.int64)
+        triangle[network.side_link[sides]] = sides // 3
+        return network.mesh.triangles[triangle[self.negative]]
+
     def _spreads(self) -> Floats:
         """Return c, the fall in pressure head over which a cell's falling water dwindles to none."""
         network = self.network
@@ -112,7 +121,7 @@ class Equations:
         network, sharp = self.network, self.cell_curve == SHARP
         self.links.weight[self.negative] = network.weight[self.negative]
         if head is None:
-            self.falling = sharp
+            self.falling, self.links.weight[self.negative] = sharp, 0.0
         else:
             if curves:
                 self.falling = self._overdriven(head)
@@ -123,8 +132,8 @@ class Equations:
         """Change the forms that `head` has made unfit, one way only so that they cannot cycle."""
         network, weight = self.network, self.links.weight
         ends = network.ends[self.negative]
-        dry = (head[ends] < self.y[ends] - 1e-9 * self.size).any(axis=1)
-        drawn = (head[ends].max(axis=1, initial=-np.inf) > self.y[ends[:, 0]]) & dry
+        dry = (head[self._obtuse] < self.y[self._obtuse] - 1e-9 * self.size).any(axis=1)
+        drawn = (head[ends].max(axis=1, initial=-np.inf) >= self.y[ends[:, 0]]) & dry
         dropped = self.negative[drawn & (weight[self.negative] != 0)]
         weight[dropped] = 0.0
         risen = self.falling & self._over_water(head)
@@ -195,6 +204,12 @@ class Equations:
         lower, upper = self.conditions.lower, self.conditions.upper
         self.bounds[0] = np.where(lower == upper, lower, floor)
         self.bounds[1], self.bounds[2] = upper, linear
+
+    def response(self, balance: Balance, step: Floats) -> Floats:
+        """Return the Jacobian times a `step` in head."""
+        ends = self.links.ends
+        received = (balance.slope * step[ends]).reshape(-1, 2)[:, ::-1].ravel()
+        return balance.diagonal * step - np.bincount(ends, received, len(step))
 
     def balance(self, head: Floats, rest: Floats, uptake: Uptake | None = None) -> Balance:
         residual, diagonal, rate = -self.conditions.source, np.zeros(len(head)), np.zeros(len(head))

@@ -39,14 +39,15 @@ class Stores(NamedTuple):
 
 @njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload, untyped-decorator]
 def _sent(
-    tables: Floats, curve: int, psi: float, rest: float, fall: float, spread: float
+    tables: Floats, curve: int, head: float, rest: float, level: float, fall: float, spread: float
 ) -> tuple[float, float]:
     """Return what one end of a link sends per unit T, and its slope."""
-    value, slope = integral(tables, curve, FLOW, psi + rest)
-    if fall > 0.0 and psi + rest >= 0.0:
+    psi = head - level + rest
+    value, slope = integral(tables, curve, FLOW, psi)
+    if fall > 0.0 and psi >= 0.0:
         value += fall
     elif fall > 0.0:
-        above, steeper = integral(tables, curve, FLOW, psi + spread + rest)
+        above, steeper = integral(tables, curve, FLOW, head - (level - spread) + rest)
         value += fall / spread * (above - value)
         slope += fall / spread * (steeper - slope)
     return value, slope
@@ -84,8 +85,8 @@ def link_flows(
         if (upper + rest[i] >= 0.0 and lower + rest[j] >= 0.0) or curve[link] == SATURATED:
             drive[link], out, back = (head[i] - head[j]) + (rest[i] - rest[j]), 1.0, 1.0
         else:
-            sent, out = _sent(tables, curve[link], upper, rest[i], a - b, spread[link])
-            returned, back = _sent(tables, curve[link], lower, rest[j], 0.0, 1.0)
+            sent, out = _sent(tables, curve[link], head[i], rest[i], a, a - b, spread[link])
+            returned, back = _sent(tables, curve[link], head[j], rest[j], b, 0.0, 1.0)
             drive[link] = sent - returned
             gross += abs(weight[link]) * (abs(sent) + abs(returned))
         slope[2 * link], slope[2 * link + 1] = weight[link] * out, weight[link] * back
@@ -134,7 +135,7 @@ def _own(nodes: Nodes, node: int, head: float) -> tuple[float, float]:
     for slot in range(nodes.start[node], nodes.start[node + 1]):
         end = nodes.slots[slot]
         link, fall = end // 2, levels[end] - levels[end | 1]
-        sent, out = _sent(tables, curve[link], head - levels[end], 0.0, fall, spread[link])
+        sent, out = _sent(tables, curve[link], head, 0.0, levels[end], fall, spread[link])
         value, slope = value + weight[link] * sent, slope + weight[link] * out
     if node < len(stores.start) - 1:
         for cell in range(stores.start[node], stores.start[node + 1]):
@@ -148,18 +149,22 @@ def _head_for(
     nodes: Nodes, node: int, head: float, value: float, slope: float, gain: float
 ) -> tuple[float, float]:
     """Return the head at which w is `value` + `gain`, or the nearest bound, and w there."""
-    least, most = nodes.bounds[0, node], nodes.bounds[1, node]
-    low, high, wanted, allowed = least, most, value + gain, 1e-3 * abs(gain)
+    low, high = nodes.bounds[0, node], nodes.bounds[1, node]
+    wanted, allowed = value + gain, 1e-3 * abs(gain)
     if nodes.bounds[3, node] and wanted < 1e-3 * value and value > 1e-3 * slope:
         wanted = 1e-3 * value  # soil with a curve never dries out entirely
     if value > 0.0 and wanted > 0.0:
         allowed = min(allowed, 0.03 * wanted)
+    below, above = False, False  # whether `low` and `high` have been tried
     for _ in range(60):
-        low, high = (head, high) if value < wanted else (low, head)
+        if value < wanted:
+            low, below = head, True
+        else:
+            high, above = head, True
         guess = head + (wanted - value) / slope if slope > 0.0 else high
-        if guess <= low == least and head != low:
+        if guess <= low and not below:
             head = low
-        elif guess >= high == most and head != high:
+        elif guess >= high and not above:
             head = high
         elif high - low <= 1e-3 * nodes.small:
             break
@@ -217,8 +222,8 @@ def relax(nodes: Nodes, order: Ints, residual: Floats, head: Floats, rest: Float
         for slot in range(nodes.start[node], nodes.start[node + 1]):
             end = nodes.slots[slot]
             link, fall = end // 2, levels[end] - levels[end | 1]
-            now = _sent(tables, curve[link], new - levels[end], 0.0, fall, spread[link])[0]
-            was = _sent(tables, curve[link], old - levels[end], 0.0, fall, spread[link])[0]
+            now = _sent(tables, curve[link], new, 0.0, levels[end], fall, spread[link])[0]
+            was = _sent(tables, curve[link], old, 0.0, levels[end], fall, spread[link])[0]
             residual[ends[end ^ 1]] -= weight[link] * (now - was)
 
 

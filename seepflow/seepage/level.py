@@ -20,6 +20,8 @@ from seepflow.seepage.network import Network, build_network
 from seepflow.seepage.newton import Solution, newton
 from seepflow.water.field import PressureField
 
+_WARM_STEPS, _COLD_STEPS = 40, 450
+
 
 @dataclass(frozen=True, eq=False)
 class Level:
@@ -98,12 +100,12 @@ def whole_guess(equations: Equations, soil_head: Floats) -> Floats:
 
 
 def solve_steady(equations: Equations, guess: Floats | None) -> Level:
-    """Solve from a guess at the mesh's heads or, with None, from saturated soil."""
+    """Solve from a guess at the mesh's heads; with None or if that fails, from saturated soil."""
     spent = 0
     if guess is not None:
         head = whole_guess(equations, guess)
         equations.choose_forms(head)
-        solution = newton(equations, head, limit=40)
+        solution = newton(equations, head, limit=_WARM_STEPS)
         if solution.converged:
             return Level.of(equations, solution, solution.iterations)
         spent = solution.iterations
@@ -111,13 +113,20 @@ def solve_steady(equations: Equations, guess: Floats | None) -> Level:
         _require_fixed_head(equations, equations.conditions)
     equations.choose_forms(None)
     head = np.full(len(equations.y), equations.y.max())
-    solution = newton(equations, head, accuracy=1e-4, follow=False)
+    solution = newton(equations, head, limit=_COLD_STEPS // 3, accuracy=1e-4, follow=False)
     spent += solution.iterations
     equations.choose_forms(solution.head)
-    solution = newton(equations, solution.head)
+    solution = newton(equations, solution.head, limit=_COLD_STEPS)
     spent += solution.iterations
     if not solution.converged:
-        raise SolverError(f"seepage: no convergence {spent} {len(head)}")
+        x, y = equations.devices.place(solution.worst)
+        raise SolverError(
+            f"seepage: no steady solution was found on a mesh of {len(equations.network.y):,} "
+            f"nodes. Newton's method was tried for {spent} steps, "
+            f"{'from a coarser solution and ' * (guess is not None)}from saturated soil, with full "
+            f"and then with shortened steps. Water still does not balance near ({x:.4g}, {y:.4g}). "
+            "Look there for water that is forced in with no way out, or drawn out with no supply."
+        )
     return Level.of(equations, solution, spent)
 
 
