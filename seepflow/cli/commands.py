@@ -47,7 +47,7 @@ def run(
         typer.Option(metavar="FILE.msh", help="Save the last stage's mesh, for use as mesh.file."),
     ] = None,
 ) -> None:
-    """Solve a case, and write its report, tables, figures and ParaView files."""
+    """Solve a case, and write its report and results."""
     folder = out or (None if as_json else default_out(case_file))
     with reported(case_file, sets):
         result = _solved(open_case(case_file, sets), folder)
@@ -88,7 +88,7 @@ def _solved(case: Case, folder: Path | None) -> Result:
 
 
 def check(case_file: CaseFile, out: Out = None, sets: Set = None) -> None:
-    """List all of a case's faults and draw its model, without solving it."""
+    """List a case's faults, and draw it without solving."""
     from seepflow.cli.checking import checked
 
     with reported(case_file, sets):
@@ -135,7 +135,7 @@ def _write_new(file: Path, text: str) -> None:
 
 
 def schema() -> None:
-    """Print the case file's JSON Schema, for editors that complete keys."""
+    """Print the case file's JSON Schema, for editors."""
     from seepflow.model.schema import json_schema
 
     print_json(json_schema())

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 BAD_INPUT, NO_SOLUTION, INTERRUPTED = 2, 3, 130
 _MOST_FAULTS = 100
+_COMPILING = "Compiling for this machine, once for each kind of analysis. Allow half a minute."
 
 CaseFile: TypeAlias = Annotated[Path, typer.Argument(metavar="CASE", help="The case file (TOML).")]
 Out: TypeAlias = Annotated[
@@ -165,9 +166,7 @@ def _compilation_announced() -> Iterator[None]:
             ours = compilation.data["dispatcher"].py_func.__module__.startswith("seepflow")
             if ours and not self.said:
                 self.said = True
-                tell(
-                    "Compiling for this machine. This happens once, and takes up to half a minute."
-                )
+                tell(_COMPILING)
 
         def on_end(self, compilation: Any) -> None:
             pass

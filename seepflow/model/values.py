@@ -121,7 +121,9 @@ def number(
             raise ValueError(f"{found:g} is out of range. Give {kind} that is {wanted}.")
         return found
 
-    return Reader(read, {"type": ["number", "string"]} | {key: b for _, key, b in bounds}, kind)
+    about = f"{kind.capitalize()}: a number in the case's units, or in quotes with its unit."
+    schema = {"type": ["number", "string"], "description": about}
+    return Reader(read, schema | {key: bound for _, key, bound in bounds}, kind)
 
 
 def whole(least: int, limited_as: str | None = None) -> Reader:
