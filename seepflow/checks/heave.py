@@ -70,6 +70,8 @@ def _prism(section: Section, corners: Floats, sign: int, face: Floats) -> Prism 
     # A raked wall overhangs one side, whose ground begins at the wall's head.
     x = sign * (sign * corners[:, 0]).max() + sign * clear
     ground = np.array([x, float(section.ground_at(x))])
+    if not section.contains(ground)[0]:
+        return None
     side, depth = "left" if sign < 0 else "right", ground[1] - tip[1]
     if depth <= 2 * clear:
         return Prism(side, ground, face, tip[None], None, {}, 0.0)

@@ -124,7 +124,9 @@ def free_length(section: Section, starts: Floats, directions: Floats, longest: f
     slant = cross(directions[ray], run)
     distance = cross(edges[edge, 0] - starts[ray], run) / np.where(slant == 0, 1.0, slant)
     crossing = np.abs(slant) > 1e-6 * lengths(edges[edge])
-    stops = crossing & (distance > section.tolerance) & ((slant > 0) | (edge >= len(outline)))
+    # A ray may start on a wall. One that starts in a sharp toe leaves the soil at once.
+    ahead = distance > 1e-3 * section.tolerance
+    stops = crossing & np.where(edge < len(outline), slant > 0, ahead)
     free = np.full(len(starts), longest)
     np.minimum.at(free, ray[stops], distance[stops])
     return free

@@ -25,7 +25,7 @@ from seepflow.stability.results import SlopeResult
 from seepflow.studies.dispatch import Progress
 from seepflow.studies.journal import Journal
 from seepflow.studies.runner import Runner, one_thread
-from seepflow.studies.study import Study, saved
+from seepflow.studies.study import Study, kind_of, saved
 
 NEARLY = 0.01  # a pair fits nearly as well if its searched F is within this of the best pair's
 _APART = 0.02  # the lines do not touch if the best searched F is this far from 1
@@ -81,8 +81,9 @@ class BackAnalysis(Study):
         Table("", headings, rows).write_csv(folder / "back-analyse.csv")
 
     def _overview(self) -> list[Table]:
+        meeting = "touch" if abs(self.searched_factor - 1) <= _APART else "are nearest"
         pairs = {
-            "where the lines touch": (self.cohesion, self.friction_angle),
+            f"where the lines {meeting}": (self.cohesion, self.friction_angle),
             "nearly as good, from": (self.cohesion_range[0], self.friction_angle_range[1]),
             "nearly as good, to": (self.cohesion_range[1], self.friction_angle_range[0]),
         }
@@ -299,7 +300,7 @@ def _conclusion(slide: _Slide, lines: _Lines, best: Pair) -> BackAnalysis:
     (least_c, most_phi), (most_c, least_phi) = _edge(pairs[place::-1]), _edge(pairs[place:])
     friction = math.tan(math.radians(best.observed))
     given, found = (slide.result(best.cohesion, friction, free=free) for free in (False, True))
-    path, warnings = f"materials.{slide.material}", list(given.warnings + found.warnings)
+    path, warnings = f"materials.{slide.material}", []
     if abs(best.searched_factor - 1) > _APART:
         warnings.append(
             f"{path}: the two lines do not touch. With the nearest pair a free search gives F = "
@@ -313,10 +314,11 @@ def _conclusion(slide: _Slide, lines: _Lines, best: Pair) -> BackAnalysis:
             f"{path}: the lines lack {len(lines.errors)} of their points, the first at a cohesion "
             f"of {min(lines.errors):.4g}. {lines.errors[min(lines.errors)]}"
         )
+    warnings += {kind_of(text): text for text in found.warnings + given.warnings}.values()
     ground = slide.runner.solve_base().stages[slide.index].section.ground
     return BackAnalysis(
         case=slide.case,
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=tuple(warnings),
         material=slide.material,
         method=slide.method,
         stage=slide.stage,

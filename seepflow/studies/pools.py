@@ -151,6 +151,11 @@ class DaskPool(Pool):
             ) from None
         self.executor = self._client.get_executor(pure=False)
         self.workers, self._staffed = 1, time.monotonic()
+        # The client logs a traceback when the scheduler goes, which `failure` puts in words.
+        logs = map(logging.getLogger, ("distributed.client", "tornado.application"))
+        self._levels = {log: log.level for log in logs}
+        for log in self._levels:
+            log.setLevel(logging.CRITICAL)
 
     def watch(self) -> None:
         try:
@@ -182,11 +187,9 @@ class DaskPool(Pool):
         )
 
     def close(self) -> None:
-        log = logging.getLogger("distributed")
-        level = log.level
-        log.setLevel(logging.CRITICAL)  # leaving with tasks in hand is no fault here
         try:
             with suppress(OSError, TimeoutError):
                 self._client.close(timeout=_CONNECT_SECONDS)
         finally:
-            log.setLevel(level)
+            for log, level in self._levels.items():
+                log.setLevel(level)

@@ -9,7 +9,7 @@ from seepflow.arrays import Floats
 
 CONFIDENCE = 0.95
 _ENOUGH = 10  # failures, and survivals, before their count is trusted for the reliability index
-_SAME = 1e-12
+_SAME = 1e-6  # a result that scatters by less than this share of itself shows only solver noise
 
 
 def spread(values: Floats) -> dict[str, Any]:

@@ -111,24 +111,25 @@ def write_csv(path: Path, headings: list[str], rows: Iterable[list[Cell]]) -> No
     Table("", headings, cast(list[list[Cell]], rows)).write_csv(path)
 
 
-def _kind(message: str) -> str:
+def kind_of(message: str) -> str:
+    """Return what messages have in common if they differ only in detail: the place and opening."""
     place, _, cause = message.partition(": ")
     return " ".join([place, *re.sub(r"-?\d[\d.,e+-]*", "", cause).split()[:7]])
 
 
 class Tally:
-    """Counts runs by message. Those with one place and the same opening words count as one."""
+    """Counts runs by the kind of their messages."""
 
     def __init__(self) -> None:
         self._kinds: dict[str, tuple[int, int, str]] = {}
 
     def add(self, run: int, messages: Iterable[str]) -> None:
-        for kind, text in {_kind(message): message for message in messages}.items():
+        for kind, text in {kind_of(message): message for message in messages}.items():
             count, first, example = self._kinds.get(kind, (0, run, text))
             self._kinds[kind] = (count + 1, *min((run, text), (first, example)))
 
     def __contains__(self, message: str) -> bool:
-        return _kind(message) in self._kinds
+        return kind_of(message) in self._kinds
 
     def kinds(self) -> list[tuple[int, str]]:
         """Return each kind's count and the message of its first run, the commonest first."""

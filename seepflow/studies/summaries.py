@@ -97,11 +97,12 @@ def result_label(case: Case, path: str) -> str:
 def most_telling(sizes: Mapping[str, float], count: int) -> list[str]:
     """Choose the paths worth a glance: of each result's stages, the least factor or largest flow.
 
-    `sizes` holds a typical value for each headline path that has one.
+    `sizes` holds a typical value for each headline path that has one. The least factor is first.
     """
     best: dict[str, str] = {}
     for path in sorted(sizes, key=lambda p: sizes[p] if is_factor(p) else -abs(sizes[p])):
         if is_factor(path) or ".flows." in path:
             best.setdefault(path.split(".", 2)[2], path)
     kept = set(best.values())
-    return sorted((path for path in sizes if path in kept), key=lambda p: not is_factor(p))[:count]
+    factors = [path for path in best.values() if is_factor(path)]
+    return (factors + [path for path in sizes if path in kept and not is_factor(path)])[:count]

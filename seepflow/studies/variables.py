@@ -11,7 +11,9 @@ from seepflow.arrays import Flags, Floats
 from seepflow.errors import InputError
 from seepflow.model import Case, RandomVariable
 
-_FIELDS = re.compile(r"materials\.(.+?)\.(k|cohesion|friction_angle|undrained\.strength)")
+_FIELDS = re.compile(
+    r"materials\.(.+?)\.(k|(strengths\.[^.]+\.)?(cohesion|friction_angle|undrained\.strength))"
+)
 _FARTHEST = 8.0  # standard deviations of the underlying normal; no draw gets so far
 
 

@@ -82,6 +82,22 @@ def test_soil_thinner_than_the_depth_gives_its_own_gradient_and_a_warning():
     assert any("checks.c.depth: the soil is only 6 m" in text for text in result.warnings)
 
 
+@pytest.mark.parametrize("run", [1, 3, 20])
+def test_exit_gradient_along_a_face_that_ends_in_a_sharp_toe(run):
+    """Water flows level out of a wedge, so the gradient across the face is tan β sin β."""
+    face = [[0, 0], [4 * run, 4]]
+    data = {
+        "materials": {"sand": {"k": 1e-5, "unit_weight": 20}},
+        "regions": [{"material": "sand", "points": [*face, [4 * run, 0]]}],
+        "boundaries": {
+            "behind": {"type": "head", "head": 4, "along": [[4 * run, 0], face[1]]},
+            "face": {"type": "seepage", "along": face},
+        },
+        "checks": {"c": {"type": "exit-gradient", "along": face}},
+    }
+    assert check(data).value == approx(1 / run / math.hypot(1, run), rel=1e-3)
+
+
 @pytest.mark.parametrize("rise", [0.0, -1.0])
 def test_no_factor_where_no_water_leaves(rise):
     result = check(column(exit_gradient(required=3), rise=rise, pond=2))

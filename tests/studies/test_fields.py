@@ -50,6 +50,16 @@ def test_a_field_with_an_endless_correlation_is_the_plain_variable(clay_slope):
     assert endless.outcomes[F] == approx(plain.outcomes[F], rel=0.005)
 
 
+def test_a_named_strength_may_be_a_field(clay_slope):
+    path = "materials.clay.strengths.remoulded.undrained.strength"
+    named = {path: 45, SU: 90, "stability.strength": "remoulded"}
+    plain, remoulded = (
+        seepflow.reliability(clay_slope.with_values(more | {"random": {p: field(0.3, 10)}}), 3)
+        for p, more in ((SU, {}), (path, named))
+    )
+    assert remoulded.outcomes[F] == approx(plain.outcomes[F])
+
+
 def test_a_fresh_search_finds_the_weak_places_of_each_sample(clay_slope):
     searched = clay_slope.with_values(
         {"stability.search": "circular", "random": {SU: field(0.4, [20, 3])}}
