@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from seepflow import __version__
-from seepflow.cli import commands, studies
+from seepflow.cli import commands, startup, studies
 
 app = typer.Typer(
     name="seepflow",
@@ -46,4 +46,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some letters
             stream.reconfigure(errors="replace")
+    startup.exit_quickly()
     app(prog_name="seepflow")

@@ -68,13 +68,13 @@ def run(
 
 
 def _solved(case: Case, folder: Path | None) -> Result:
-    from seepflow import api
-
     if folder is not None:
         from seepflow.output.folder import check_folder
 
         check_folder(folder)
     with progress_bar() as progress:
+        from seepflow import api
+
         try:
             result = api.run(case, progress)
         except SolverError as error:

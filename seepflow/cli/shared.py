@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import typer
 
+from seepflow.cli.startup import compilation_announced
 from seepflow.errors import InputError, SolverError
 
 if TYPE_CHECKING:
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
 
 BAD_INPUT, NO_SOLUTION, INTERRUPTED = 2, 3, 130
 _MOST_FAULTS = 100
-_COMPILING = "Compiling for this machine, once for each kind of analysis. Allow half a minute."
 
 CaseFile: TypeAlias = Annotated[Path, typer.Argument(metavar="CASE", help="The case file (TOML).")]
 Out: TypeAlias = Annotated[
@@ -127,12 +127,22 @@ def reported(path: Path | None = None, sets: Sequence[str] | None = None) -> Ite
     except KeyboardInterrupt:
         tell("Interrupted. Earlier results are unchanged.")
         raise typer.Exit(INTERRUPTED) from None
+    except (typer.Exit, BrokenPipeError):
+        raise
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        tell(
+            f"no solution: seepflow itself failed ({type(error).__name__}: {error}). Please report "
+            "this with the case. `python -X dev -m seepflow ...` shows where it happened."
+        )
+        raise typer.Exit(NO_SOLUTION) from None
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
     """Yield a callback that draws progress on standard error, if that is a terminal."""
-    with _compilation_announced():
+    with compilation_announced(tell):
         if not sys.stderr.isatty():
             yield lambda fraction, text: None
             return
@@ -152,27 +162,6 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
         ) as bar:
             task = bar.add_task("starting", total=1.0)
             yield lambda fraction, text: bar.update(task, completed=fraction, description=text)
-
-
-@contextmanager
-def _compilation_announced() -> Iterator[None]:
-    """Say so when numba first compiles, which it does only for what is not in its cache."""
-    from numba.core import event
-
-    class Announcer(event.Listener):
-        said = False
-
-        def on_start(self, compilation: Any) -> None:
-            ours = compilation.data["dispatcher"].py_func.__module__.startswith("seepflow")
-            if ours and not self.said:
-                self.said = True
-                tell(_COMPILING)
-
-        def on_end(self, compilation: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
 
 
 def print_json(data: Any) -> None:

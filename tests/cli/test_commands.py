@@ -1,15 +1,19 @@
 """The commands for one case, as a user meets them."""
 
 import json
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 import seepflow
+from seepflow.cache import ensure_cache_folder
 from seepflow.cli import app
 from seepflow.cli.shared import toml_value
+from seepflow.cli.startup import compilation_announced
 
 SLOPE = """
 ground = [[0, 10], [20, 10], [40, 0], [60, 0]]
@@ -77,6 +81,12 @@ def test_no_solution_exits_3_and_keeps_the_stages_reached(monkeypatch, tmp_path)
     assert not (tmp_path / "out" / "results.json").exists()
 
 
+def test_a_fault_of_our_own_is_owned_up_to_without_a_traceback(monkeypatch):
+    monkeypatch.setattr("seepflow.api.run", lambda case, progress: 1 / 0)
+    done = command("run", "slope.toml")
+    assert (done.exit_code, "seepflow itself failed (ZeroDivisionError" in done.stderr) == (3, True)
+
+
 def test_check_lists_faults_of_keys_names_and_geometry_together(dam_file):
     faults = {
         "k = 1e-6": "k = 0",
@@ -142,7 +152,10 @@ def test_a_faulty_set_exits_2(change):
     ("words", "unwanted"),
     [
         (["--help"], {"numpy", "pydantic", "numba", "rich"}),
-        (["run", "slope.toml", "--json"], {"gmsh", "matplotlib", "pint", "pyvista", "skfem"}),
+        (
+            ["run", "slope.toml", "--json"],
+            {"gmsh", "matplotlib", "pint", "pyvista", "scipy.linalg"},
+        ),
     ],
 )
 def test_quick_commands_import_no_library_that_they_do_not_need(words, unwanted):
@@ -151,3 +164,32 @@ def test_quick_commands_import_no_library_that_they_do_not_need(words, unwanted)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & unwanted
+
+
+def test_compiling_is_announced_once():
+    from numba import njit
+
+    kernels = [lambda: 1, lambda: 2]
+    said = []
+    with compilation_announced(said.append):
+        for kernel in kernels:
+            kernel.__module__ = "seepflow.trial"
+            njit(kernel)()
+    assert len(said) == 1 and "Compiling" in said[0]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows always has a cache folder")
+def test_numba_gets_a_private_cache_only_where_it_has_none(monkeypatch, tmp_path):
+    monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.delitem(sys.modules, "numba", raising=False)
+    monkeypatch.setattr(os, "access", lambda *_: True)
+    ensure_cache_folder()
+    assert not os.environ
+    monkeypatch.setattr(os, "access", lambda *_: False)
+    ensure_cache_folder()
+    private = Path(os.environ.pop("NUMBA_CACHE_DIR"))
+    assert private.parent == tmp_path
+    private.chmod(0o777)
+    ensure_cache_folder()
+    assert Path(os.environ["NUMBA_CACHE_DIR"]) != private
