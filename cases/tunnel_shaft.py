@@ -68,6 +68,15 @@ COLUMNS = (  # heading, format
     ("Inflow [l/s]", ".3g"),
     ("Factor against uplift", ".2f"),
 )
+DIFFERENCES = """
+Why they differ:
+- A plane model is a long trench, fed from two sides. A round shaft is fed from all around, so its
+  gradients and velocities are several times as high.
+- The paper's inflow is the velocity at the centre times the floor's area, and so is the plane
+  model's here. The round model's is the whole flow, which is fastest beside the lining.
+- The paper checks uplift of m6 alone; here every layer on a more permeable one is checked.
+- The pore pressures of the paper's table 4 are too low for its own gradients. Its equation 6 gives
+  170 kPa at the 49 m stage, so F = 0.21, where the table has 116 kPa."""
 STYLES = {
     "paper": {"color": "black", "marker": "o", "mfc": "none", "ls": "", "ms": 5},
     "plane": {"color": "#0072B2", "marker": ".", "lw": 1.2},
@@ -110,10 +119,6 @@ def computed(stage):
     return -centre.gradient[1], centre.velocity[1], 1000 * inflow, uplift or np.nan
 
 
-def first_failure(result, check):
-    return next((stage for stage in result.stages if stage.checks[check].passed is False), None)
-
-
 def print_table(depths, values):
     print(" " * 9 + "".join(f"{heading:>36}" for heading, _ in COLUMNS))
     print("Depth [m]" + f"{'paper':>16}{'plane':>10}{'round':>10}" * len(COLUMNS))
@@ -131,16 +136,18 @@ def print_failures(results):
     print("\nThe paper: uplift first fails at stage 17, 49 m deep.")
     for analysis, result in results.items():
         for check in ("uplift", "exit_gradient"):
-            if (stage := first_failure(result, check)) is None:
+            failing = [stage for stage in result.stages if stage.checks[check].passed is False]
+            if not failing:
                 print(f"{analysis}: {check} holds in every stage.")
                 continue
-            found = stage.checks[check]
+            stage, found = failing[0], failing[0].checks[check]
             plug = found.required_thickness
             print(
                 f"{analysis}: {check} first fails at stage {stage.state.index}, {stage.depth:g} m "
                 f"deep, with F = {found.factor_of_safety:.2f}"
                 + (f"; it needs a plug of {plug:.1f} m." if plug else ".")
             )
+            print(f"    Depths that fail [m]: {', '.join(f'{each.depth:g}' for each in failing)}")
         for warning in result.warnings:
             print(f"{analysis}: warning: {warning}")
 
@@ -170,6 +177,7 @@ def main(folder="tunnel_shaft-results", depths=tuple(PAPER)):
         values[analysis] = np.array([computed(stage) for stage in result.stages[1:]])
     print_table(depths, values)
     print_failures(results)
+    print(DIFFERENCES)
     draw(depths, values, Path(folder, "tunnel-shaft.png"))
     print(f"\nThe figure is {Path(folder, 'tunnel-shaft.png')}.")
     return values

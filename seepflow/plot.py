@@ -1,7 +1,7 @@
 """Pictures of a case and its results, true to scale, on a matplotlib axis.
 
 Each function draws on `ax`, or on a new pyplot figure, and returns the axis. Legends and colour
-bars hang under the axis: with several axes in a figure, use `layout="constrained"`.
+bars hang under the axis, which gives up room for them.
 `view` is "whole", "close" (the shaft's floor, the slide or the devices) or (x0, x1, y0, y1).
 """
 
@@ -97,8 +97,7 @@ def stresses(stage: StageResult, ax: Axes | None = None, *, method: str | None =
     slope, ax = slopes.slope_of(stage, method), ax or _new_axis(0.4)
     slopes.draw_stresses(ax, stage, slope)
     ax.set_title(slopes.slope_title(slope))
-    style.add_legend(ax)
-    return ax
+    return _finished(ax)
 
 
 def against_depth(result: Analysis, ax: Axes | None = None, *, path: str | None = None) -> Axes:
@@ -109,8 +108,7 @@ def against_depth(result: Analysis, ax: Axes | None = None, *, path: str | None 
     """
     curves, ax = charts.chosen(charts.depth_curves(result.stages), path), ax or _new_axis(0.7)
     charts.draw_against_depth(ax, result.stages, curves)
-    style.add_legend(ax)
-    return ax
+    return _finished(ax)
 
 
 def against_time(
@@ -120,8 +118,7 @@ def against_time(
     stages = result.stages if isinstance(result, Analysis) else (result,)
     curves, ax = charts.chosen(charts.time_curves(stages), path), ax or _new_axis(0.45)
     charts.draw_against_time(ax, stages, curves)
-    style.add_legend(ax)
-    return ax
+    return _finished(ax)
 
 
 def _scene(stage: object) -> Scene:
@@ -138,7 +135,12 @@ def _drawn(draw: Draw, scene: Scene, ax: Axes | None, view: View) -> Axes:
     ax = ax or _new_axis((y1 - y0) / (x1 - x0))
     draw(ax, scene, window)
     frame(ax, scene, window)
+    return _finished(ax)
+
+
+def _finished(ax: Axes) -> Axes:
     style.add_legend(ax)
+    style.make_room(ax)
     return ax
 
 

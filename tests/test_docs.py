@@ -8,6 +8,8 @@ Each page gets a scratch folder with copies of cases/ and meshes/. In the order 
 - `python` blocks run in one namespace;
 - in a `sh` block, each `seepflow` line must exit 0, or as its `# exit N` says, and each script
   named after `python` must exist (those have their own tests);
+- a block under a line `<!-- prints -->` must give, in order and within 2%, numbers that the block
+  before it printed (percentages aside, which are estimates of error);
 - a block under a line `<!-- not run: why -->`, and any other kind of block, is only read.
 """
 
@@ -28,6 +30,14 @@ from seepflow.cli import main
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^(?:<!-- ([^\n]*?) -->\n+)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+NUMBER = re.compile(r"(?<![\w.])-?\d+\.?\d*(?:e[-+]\d+)?(?![\d.%])")
+
+
+def assert_printed(shown, printed):
+    numbers = iter(map(float, NUMBER.findall(printed)))
+    for text in NUMBER.findall(shown):
+        assert any(n == pytest.approx(float(text), rel=0.02) for n in numbers), (text, printed)
+    assert shown.count("FAILS") == printed.count("FAILS")
 
 
 def run_command(line, monkeypatch):
@@ -46,7 +56,7 @@ def run_command(line, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     matplotlib.use("Agg")
     from matplotlib import pyplot
 
@@ -59,7 +69,10 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     for note, language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
         if note.startswith("not run:"):
             continue
-        if note.startswith("file:"):
+        printed = capsys.readouterr().out
+        if note == "prints":
+            assert_printed(code, printed)
+        elif note.startswith("file:"):
             Path(note.removeprefix("file:").strip()).write_text(code, encoding="utf-8")
         elif language == "toml":
             assert tomllib.loads(code)

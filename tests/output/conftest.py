@@ -43,7 +43,7 @@ time_unit = "day"
 mesh.size = 1.0
 regions = [{ material = "silt", points = [[0, 0], [30, 0], [30, 6], [15, 6]] }]
 boundaries.river = { type = "water", level = 5, along = [[0, 0], [15, 6]] }
-stability = { circle = { center = [6, 14], radius = 13.5 }, slices = 12 }
+stability = { circle = { center = [6, 14], radius = 13.5 }, slices = 12, required = 2.1 }
 
 [materials.silt]
 k = 0.1
@@ -60,7 +60,7 @@ name = "high"
 name = "falling"
 duration = 6
 times = [1, 2, 4, 6]
-set = { "boundaries.river.level" = [[0, 5], [2, 1]] }
+set = { "boundaries.river.level" = [[0, 5], [2, 1]], "stability.required" = 1.05 }
 """
 
 

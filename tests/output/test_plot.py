@@ -40,6 +40,24 @@ def test_a_section_is_true_to_scale_with_units_and_a_legend(name, dam, ax):
     assert {"phreatic line", "core"} & set(legend(ax))
 
 
+@pytest.mark.parametrize("layout", [None, "constrained"])
+def test_legends_and_colour_bars_stay_in_the_figure_and_off_each_other(layout, dam):
+    figure = Figure((7, 8), dpi=50, layout=layout)
+    above, below = figure.subplots(2)
+    plot.head(dam.stages[0], above, view=(15, 45, -1, 12))
+    plot.slip_surface(dam.stages[0], below)
+    to_image(figure)
+    assert above.get_tightbbox().y0 > below.get_tightbbox().y1
+    assert below.get_legend().get_window_extent().y0 >= 0
+
+
+def test_a_search_shows_its_limits(dam, ax):
+    plot.model(dam.case.with_values({"stability.exit": [40, 99], "stability.tangent": 1}), ax)
+    lines = {line.get_label(): line.get_xydata() for line in ax.lines}
+    assert lines["exit range"] == pytest.approx(np.array([[40, 5.6], [54, 0]]))
+    assert lines["tangent"][:, 1].tolist() == [1, 1]
+
+
 def test_a_shafts_close_view_is_on_its_floor(shaft, ax):
     plot.head(shaft.stages[-1], ax, view="close")
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
@@ -82,6 +100,8 @@ def test_results_against_depth_and_time(shaft, falling, ax):
     ax.clear()
     plot.against_time(falling, ax)
     assert ax.lines[0].get_ydata().min() >= falling.stages[1].least["spencer"].factor_of_safety
+    before = falling.stages[0].stability["spencer"].factor_of_safety
+    assert ax.lines[0].get_xydata()[0].tolist() == [0, before]
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Time [day]", "Factor of safety")
 
 

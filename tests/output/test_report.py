@@ -13,6 +13,7 @@ import pytest
 import seepflow
 from seepflow.output import report
 from seepflow.output.case_tables import case_hash
+from seepflow.output.result_tables import verdict_table
 
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 BROWSER = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
@@ -86,11 +87,26 @@ def test_a_dam_report_gives_the_factor_from_its_printed_slices(dam, dam_folder, 
     assert all(kind in captions for kind in ("Flow net", "Mesh", "Saturation", "Spencer: F ="))
 
 
-def test_names_stay_text(falling, falling_folder, tmp_path):
+def test_a_transient_stage_shows_its_worst_time_and_names_stay_text(
+    falling, falling_folder, tmp_path
+):
     page, name = shown(falling_folder, tmp_path), falling.case.title
     assert page["title"] == name
     assert name in page["sections"]["inputs"] and f"Stage 1: {name}" in page["sections"]["stages"]
+    worst = f"at {falling.stages[1].least['spencer'].time:.4g} day"
+    captions = [alt for alt, _, _ in page["images"]]
+    assert any(alt.startswith("Spencer: F") and alt.endswith(worst) for alt in captions)
+    assert {"Level against time", "Factor of safety against time"} <= set(captions)
     assert not {"b", "script", "link"} & set(page["tags"])
+
+
+def test_each_required_factor_has_its_own_verdict(falling):
+    high, lowered = falling.stages
+    rows = [row[2:4] for row in verdict_table(falling).text_rows()]
+    assert rows == [
+        [f"{high.stability['spencer'].factor_of_safety:.2f}", "2.1"],
+        [f"{lowered.least['spencer'].factor_of_safety:.2f}", "1.05"],
+    ]
 
 
 def test_it_prints_on_a4(shaft_folder, tmp_path):

@@ -46,6 +46,8 @@ def test_a_history_is_a_table_and_a_plot(falling, falling_folder):
     factors = [moment.stability["spencer"].factor_of_safety for moment in stage.history]
     assert [float(row["F, Spencer"]) for row in rows] == pytest.approx(factors)
     assert rows[0]["Stage"] == "'" + stage.name
+    levels = {float(row["Time [day]"]): row["boundaries.river.level [m]"] for row in rows}
+    assert (levels[1], levels[4]) == ("3", "1")
     least = float(rows_of(falling_folder / "stages.csv")[1]["Least F, Spencer"])
     assert least == pytest.approx(stage.least["spencer"].factor_of_safety)
     assert (falling_folder / "figures" / "against-time.png").is_file()

@@ -157,8 +157,8 @@ def _draw(ax: Axes, curves: list[Curve], downward: bool) -> None:
         rule(required, c=style.INK, lw=0.8, ls="--", label=f"required: {required:g}")
     if values.max() > 12 * values.min():
         (ax.set_xscale if downward else ax.set_yscale)("log")
-        axis.set_major_locator(
-            LogLocator(subs=(1, 3) if values.max() < 300 * values.min() else (1,))
-        )
+        top = min(values.max(), 20 * max(values.min(), 1.0))  # a huge factor would flatten the rest
+        (ax.set_xlim if downward else ax.set_ylim)(min(values.min(), 1.0) / 1.3, 1.3 * top)
+        axis.set_major_locator(LogLocator(subs=(1, 3) if top < 300 * values.min() else (1,)))
         axis.set_major_formatter(FormatStrFormatter("%g"))
         axis.set_minor_formatter(NullFormatter())

@@ -266,12 +266,14 @@ def _draw_water_table(
     ax: Axes, scene: Scene, window: Window, shown: _Shown, cover_dry: bool = True
 ) -> None:
     field = shown.seepage.field
-    if cover_dry and (dry := shown.cells & ~shown.wet).any():
+    dry = shown.cells & ~shown.wet
+    if cover_dry and dry.any():
         _fill_side(ax, shown.mesh(dry), np.ones(len(field.points)), style.DRY, 2)
-        ax.fill([], [], fc=style.DRY, ec=style.GREY, lw=0.4, label="above the water table")
     cut = shown.wet & ~field.suction & (field.pressure_head < 0)[field.triangles].any(axis=1)
     if cover_dry and cut.any():
         _fill_side(ax, shown.mesh(cut), -field.pressure_head, style.DRY, 2)
+    if cover_dry and (dry | cut).any():
+        ax.fill([], [], fc=style.DRY, ec=style.GREY, lw=0.4, label="above the water table")
     draw_outline(ax, scene, window)
     draw_phreatic(ax, shown.seepage)
     draw_devices(ax, scene)

@@ -114,6 +114,8 @@ class Scene:
             return None
         radius, y = max(line[:, 0].max() for line in floor), floor[0][0, 1]
         toe = min([y, *(line[:, 1].min() for line in lining)])
+        near = [well for well in self.case.wells.values() if well.x < 3 * radius]
+        toe = min([toe, *(max(min(well.screen), y - 4 * radius) for well in near)])
         return np.array([[0, y + radius], [3 * radius, min(y - 1.6 * radius, toe)]])
 
 

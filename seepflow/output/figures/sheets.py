@@ -113,16 +113,21 @@ def finding_picture(finding: Finding, name: str) -> Picture:
     stage, result, scene = finding.stage, finding.result, Scene.of(finding.stage)
     if not isinstance(result, SlopeResult):
         title = f"Check {finding.name}. {stage_title(stage)}"
-        window = scene.around(np.vstack([result.shape, result.at]), least=0.1)
+        spots = np.vstack([result.shape, result.at])
+        if result.type == "uplift":  # from the layer's base up to the ground
+            spots = np.vstack([spots, [result.at[0], scene.section.ground_at(result.at[0])]])
+        window = scene.around(spots, least=0.3, scale=2)
         draw = partial(slopes.draw_check, name=finding.key)
         return _picture(name, title, [_views(title, scene, draw, [window], tallest=2.4)])
     title = f"{slopes.slope_title(result)}. {stage_title(stage)}"
     draw = partial(slopes.draw_slip_surface, slope=result, trials=False)
-    figure, (ax,) = _axes([_WIDTH], 1.7)
+    window = scene.around(result.surface, least=0.02)
+    section = _views(title, scene, draw, [window], tallest=2.6, trim_left=False)
+    figure, (ax,) = _axes([min(_WIDTH, 2.6 * _aspect(window))], 1.5)  # x lines up with the section
     slopes.draw_stresses(ax, stage, result)
-    style.add_legend(ax)
-    views = _views(title, scene, draw, [scene.around(result.surface, least=0.02)], tallest=2.6)
-    return _picture(name, title, [views, style.to_image(figure)])
+    ax.set_xlim(window[0], window[1])
+    style.add_legend(ax, width=_WIDTH)
+    return _picture(name, title, [section, style.to_image(figure, trim_left=False)])
 
 
 def chart_pictures(analysis: Analysis) -> Iterator[Picture]:
@@ -181,6 +186,7 @@ def _rows(title: str, scene: Scene, draw: Draw, tallest: float = _TALLEST) -> li
         return [_views(title, scene, draw, [whole], tallest=tallest)]
     if (_WIDTH - _GAP) / (_aspect(whole) + _aspect(close)) >= _LOWEST_PAIR:
         return [_views(title, scene, draw, [whole, close], close, tallest=min(tallest, 2.3))]
+    close = _widened(close, whole)
     above = _views(title, scene, draw, [whole], close, legend=False)
     return [above, _views("Close view", scene, draw, [close], tallest=min(tallest, 2.2))]
 
@@ -194,6 +200,7 @@ def _views(
     *,
     tallest: float = _TALLEST,
     legend: bool = True,
+    trim_left: bool = True,
 ) -> Image.Image:
     aspects = [_aspect(window) for window in windows]
     height = min(tallest, (_WIDTH - _GAP * (len(windows) - 1)) / sum(aspects))
@@ -221,7 +228,15 @@ def _views(
     if legend:
         style.add_legend(*axes, width=_WIDTH)
     vars(_SPARE)[f"of {len(windows)}"] = figure
-    return style.to_image(figure)
+    return style.to_image(figure, trim_left=trim_left)
+
+
+def _widened(close: Window, whole: Window) -> Window:
+    """A close view with a row to itself may be twice as wide as it is tall."""
+    x0, x1, y0, y1 = close
+    spare = max(2 * (y1 - y0) - (x1 - x0), 0.0)
+    left = max(x0 - spare / 2, min(x0, whole[0] + 0.02 * (whole[1] - whole[0])))
+    return left, min(left + x1 - x0 + spare, whole[1]), y0, y1
 
 
 def _aspect(window: Window) -> float:

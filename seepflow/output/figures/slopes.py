@@ -1,5 +1,7 @@
 """Draw a slip surface among the others tried, the stresses along it, and a check's geometry."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -133,5 +135,10 @@ def draw_check(ax: Axes, scene: Scene, window: Window, name: str) -> None:
         "heave": "Terzaghi's prism",
         "force": "loaded face",
     }[check.type]
+    if check.type == "uplift" and check.terms:
+        x = np.linspace(check.shape[:, 0].min(), check.shape[:, 0].max(), 201)[1:-1]
+        base = np.interp(x, *check.shape[np.argsort(check.shape[:, 0])].T)
+        plug: dict[str, Any] = {"fc": "none", "ec": style.RED, "lw": 0, "hatch": "///", "zorder": 2}
+        ax.fill_between(x, base, scene.section.ground_at(x), label="soil that resists", **plug)
     draw_lines(ax, [check.shape], c=style.RED, lw=2.2, zorder=5, label=label)
     ax.plot(*check.at, "o", ms=4, mfc="white", mec=style.RED, zorder=6, label="point reported")

@@ -214,6 +214,24 @@ def add_legend(ax: Axes, *others: Axes, width: float | None = None) -> None:
     )
 
 
+def make_room(ax: Axes) -> None:
+    """Keep the legend and colour bar of a user's axis inside its share of the figure."""
+    figure, cell = ax.get_figure(root=True), ax.get_subplotspec()
+    if figure is None or cell is None:
+        return
+    if figure.get_layout_engine() is not None:
+        ax.set_anchor("S")  # centred in its cell, a true-scale axis is given too little room
+        return
+    ax.apply_aspect()
+    em, legend, bar = _font_size() * figure.dpi / 72, ax.get_legend(), _bar_of(ax)
+    hanging = 0.0 if legend is None else legend.get_window_extent().height + 2 * em
+    hanging += _BAR_ROOM * em * (bar is not None and bar.get_visible())
+    box = cell.get_position(figure)
+    lift = min(hanging / ax.figure.bbox.height, 0.6 * box.height)
+    ax.set_position((box.x0, box.y0 + lift, box.width, box.height - lift))
+    ax.set_in_layout(True)  # set_position opts out of a later tight_layout()
+
+
 def _columns(lengths: list[int], room: float) -> int:
     """Return the most columns whose labels fit in `room` font sizes."""
     for count in range(min(len(lengths), 8), 1, -1):
