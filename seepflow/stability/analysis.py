@@ -95,7 +95,7 @@ def _on_given_surface(task: _Task) -> dict[str, SlopeResult]:
             solve_mass(slope, mass, conditions, task.strengths.laws, rules)
             for mass, conditions in zip(masses, found, strict=True)
         ]
-        driven = [solution for solution in solutions if solution.factor != math.inf]
+        driven = [solution for solution in solutions if solution.is_driven]
         if any(math.isnan(solution.factor) for solution in driven):
             raise SolverError(_no_solution(where, method))
         if not driven:
@@ -136,7 +136,7 @@ def _by_search(task: _Task, threads: int) -> dict[str, SlopeResult]:
     lattice, results = slope.lattice(strengths, options.seismic > 0, 1), {}
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as pool:
         for method in options.methods:
-            rules = rules_for(method, options, slope, strengths)._replace(searching=True)
+            rules = rules_for(method, options, slope, strengths)
             problem = Problem(slope.ground, lattice, strengths.laws, rules, region.bounds)
             search = Search(slope, region, problem, options.slices, options.effort, threads, pool)
             results[method] = _critical(task, method, region, search)
@@ -152,7 +152,9 @@ def _critical(task: _Task, method: str, region: Region, search: Search) -> Slope
         solutions += _finish(task, search, search.polylines(circles))
     if not solutions:
         return _nothing_found(method, options, search)
-    minima = _distinct(solutions)
+    minima = _distinct([solution for solution in solutions if solution.is_driven])
+    if not minima:
+        return _undriven(method, options, search.tried, search.unsolved)
     worst = minima[0]
     notes = list(cautions.of_limits(method, task.slope, options, region.bounds, worst))
     if search.escaped < 0.97 * worst.factor:
@@ -187,7 +189,7 @@ def _finish(task: _Task, search: Search, batch: Batch) -> list[Solution]:
 def _exact(task: _Task, search: Search, batch: Batch) -> tuple[list[Solution], float]:
     """Return the solutions, and the greatest relative error of the lattice among the lowest."""
     solutions, error = [], 0.0
-    rules = search.problem.rules._replace(searching=False)
+    rules = search.problem.rules
     for row in range(min(len(batch), 4 * _MOST_MINIMA)):
         path, direction, circle = search.path(batch, row, search.slices)
         mass = cut_mass(task.slope, path, direction, circle)[0]
@@ -198,7 +200,7 @@ def _exact(task: _Task, search: Search, batch: Batch) -> tuple[list[Solution], f
         gap = abs(solution.factor - batch.factors[row]) / max(batch.factors[row], 0.01)
         if batch.factors[row] <= 1.02 * batch.factors[0]:
             error = max(error, 1.0 if math.isnan(gap) else gap)
-        if solution.factor < math.inf and solution.is_sound:
+        if solution.is_sound or not solution.is_driven:
             solutions.append(solution)
     return solutions, error
 

@@ -31,9 +31,12 @@ def of_solution(
     """Warn of tension, a small m-alpha, a stray line of thrust and a doubtful root."""
     where, x, thrust = f"stability ({method})", table["x"], table["side_normal"][:-1]
     if solution.factor == 0:
+        hint = " Under water, this method's N′ is far too low: use another." * (
+            method == "ordinary"
+        )
         yield (
             f"{where}: the surface has no strength to mobilise, so the factor of safety is 0. "
-            "Look for pore pressure above the overburden, or a soil with no strength."
+            "Look for pore pressure above the overburden, or a soil with no strength." + hint
         )
         return
     normal = table["effective_normal_force"] / table["base_length"]
@@ -74,12 +77,17 @@ def of_solution(
 
 
 def _of_roots(where: str, solution: Solution) -> Iterator[str]:
-    if not solution.balanced:
+    if not solution.balanced and solution.mass.circle is not None:
+        yield (
+            f"{where}: no side forces balance the forces on this circle. The factor is that of "
+            "moments about its centre, which with no friction does not depend on them."
+        )
+    elif not solution.balanced:
         yield (
             f"{where}: no side forces balance the moments on this plane. The factor is that of "
             "force equilibrium, which on a plane does not depend on them."
         )
-    elif solution.lam < LEAST_LAMBDA:
+    elif solution.lam < LEAST_LAMBDA and not solution.is_sound:
         yield (
             f"{where}: the only root has λ = {solution.lam:.2f}, so its side shear acts the wrong "
             "way and it may be spurious. Add a tension crack, or compare with another method."
@@ -125,8 +133,9 @@ def of_limits(
             )
     if solution.thickness <= 1.02 * bounds.min_depth:
         yield (
-            f"stability.min_depth: {subject} presses against this limit: it is a skin slide, only "
-            f"{solution.thickness:.3g} thick. Raise min_depth to see the deeper surfaces."
+            f"stability.min_depth: {subject} presses against this limit: it is "
+            f"{solution.thickness:.3g} thick, and a thinner skin may have a lower factor. Raise "
+            "min_depth to see the deeper surfaces."
         )
     edges = solution.mass.edges
     strip, band = edges[:, k.STRIP :].T.astype(np.int64)

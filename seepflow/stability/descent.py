@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from seepflow.arrays import Floats, Ints
 from seepflow.stability import kernel as k
-from seepflow.stability.equilibrium import about_center
+from seepflow.stability.equilibrium import about_center, doubt
 from seepflow.stability.factor import factor
 from seepflow.stability.kernel import Ground, Lattice, Rules, inner, kernel
 from seepflow.stability.shapes import CRACKED, DIRECTION, Bounds, circle_path, polyline_path
@@ -37,16 +37,20 @@ class Scratch(NamedTuple):
     normals: Floats
 
 
-#: The columns of a descent's outcome. ESCAPED is the least Bishop factor of an unsolved circle.
-FACTOR, TRIED, UNSOLVED, ESCAPED, X_CENTER, Y_CENTER, RADIUS, POINTS = range(8)
-_NO_SURFACE = -1.0
+#: The columns of a descent's outcome. SCORE is the least score, whether or not its shape may be
+#: reported, and ESCAPED the least Bishop factor of an unsolved circle.
+FACTOR, SCORE, TRIED, UNSOLVED, ESCAPED, X_CENTER, Y_CENTER, RADIUS, POINTS = range(9)
 
 
 @inner
 def _try(
     problem: Problem, scratch: Scratch, family: Ints, shape: Floats, count: int, outcome: Floats
-) -> tuple[float, float, int]:
-    """Return a shape's F (negative if it is no admissible surface), its penalty and its slices."""
+) -> tuple[float, int]:
+    """Return a shape's score and its number of slices, and note in `outcome` if it is the best.
+
+    The score is F, raised where the shape is out of bounds, too thin or in doubt, so that a descent
+    can slide along those limits. It is infinite where there is no surface or no solution.
+    """
     ground, rules, bounds, work = problem.ground, problem.rules, problem.bounds, scratch.work
     circle, now, direction = (math.nan, math.nan, math.nan), work[k.NOW], float(family[DIRECTION])
     if len(shape) == 3:
@@ -56,13 +60,13 @@ def _try(
     else:
         points, penalty = polyline_path(bounds, family, shape, count, scratch.corners, scratch.path)
     if points < 2:
-        return _NO_SURFACE, 0.0, 0
+        return math.inf, 0
     n, fate, _ = cut(ground, scratch.path, points, scratch.path[0, 0], direction, now)
     if fate != WHOLE or n < 2:
-        return _NO_SURFACE, 0.0, 0
+        return math.inf, 0
     upper, lower, ends = now[0, k.X_BACK], now[n - 1, k.X_FRONT], bounds.ends
     if not (ends[0, 2] <= upper <= ends[0, 3] and ends[1, 2] <= lower <= ends[1, 3]):
-        return _NO_SURFACE, 0.0, 0
+        return math.inf, 0
     thickness = 0.0
     for when in range(int(rules.three_stage), -1, -1):
         for i in range(n * when):
@@ -74,12 +78,20 @@ def _try(
         admissible = now[0, k.SIN] > now[0, k.GROUND_FALL] * now[0, k.COS]
     else:
         admissible = bounds.crack_depth == 0.0 or thickness < bounds.crack_depth
-    if thickness < bounds.min_depth or not admissible:
-        return _NO_SURFACE, 0.0, 0
+    thinness = max(1.0 - thickness / bounds.min_depth, 0.0)
+    if thinness > 0.5 or not admissible:
+        return math.inf, 0
     center = (circle[0], circle[1])
-    value = factor(rules, problem.laws, ground.kinds, work, n, center)[0]
+    value, lam, correction = factor(rules, problem.laws, ground.kinds, work, n, center)[:3]
+    doubted = 0.0 if value >= 0.0 else math.inf
+    if 0.0 < value < math.inf:
+        doubted = doubt(rules.method, now, n, center, correction / value, lam)
+    score = value * (1.0 + penalty + thinness + 3.0 * doubted) if doubted < 0.2 else math.inf
+    outcome[SCORE] = min(outcome[SCORE], score)
+    if thinness:
+        return score, n
     outcome[TRIED] += 1.0
-    if math.isnan(value):
+    if doubted != 0.0:
         outcome[UNSOLVED] += 1.0
         if len(shape) == 3 and rules.method >= k.SPENCER and not rules.three_stage:
             escaped = 1.0 / about_center(k.BISHOP, now, n, center, 1.0)
@@ -87,7 +99,7 @@ def _try(
     elif value < outcome[FACTOR]:
         outcome[FACTOR], outcome[POINTS] = value, points
         outcome[X_CENTER], outcome[Y_CENTER], outcome[RADIUS] = circle
-    return value, penalty, n
+    return score, n
 
 
 @inner
@@ -187,7 +199,7 @@ def descend(
     mean, trial = state[d + 2], state[d + 3]
     for row in range(len(shapes)):
         family, outcome, drawn, calm = families[row], outcomes[row], families[row, -1], 0
-        outcome[FACTOR] = outcome[ESCAPED] = math.inf
+        outcome[FACTOR] = outcome[SCORE] = outcome[ESCAPED] = math.inf
         for j in range(d):
             state[d, j], state[d + 1, j], mean[j] = 0.0, 0.0, shapes[row, j]
         for generation in range(generations + 1):
@@ -204,10 +216,9 @@ def descend(
                             step += state[j, m] * brood[i, m]
                     brood[i, d + j], trial[j] = step, mean[j] + step
                 best = outcome[FACTOR]
-                value, penalty, n = _try(problem, scratch, family, trial, count, outcome)
-                brood[i, -2] = value * (1.0 + penalty) if value >= 0.0 else math.inf
+                brood[i, -2], n = _try(problem, scratch, family, trial, count, outcome)
                 least = min(least, brood[i, -2])
-                if 0.0 <= value < best:
+                if outcome[FACTOR] < best:
                     for j in range(d):
                         shapes[row, j] = trial[j]
                     if len(drawings):
@@ -216,10 +227,10 @@ def descend(
                 parents, median = _weigh(brood)
                 _adapt(state, brood, covariances[row], parents)
                 calm = calm + 1 if median - least <= tolerance * least else 0
-            elif generation:  # no offspring is a surface: look closer to the best
+            elif generation:  # no offspring is a surface: look closer to the best, or further out
                 for j in range(d):
                     mean[j] = shapes[row, j]
                     for m in range(j + 1):
-                        covariances[row, j, m] *= 0.4
+                        covariances[row, j, m] *= 0.4 if outcome[SCORE] < math.inf else 1.5
             if calm == 4:
                 break

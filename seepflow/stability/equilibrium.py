@@ -19,10 +19,10 @@ from seepflow.arrays import Floats
 from seepflow.stability import kernel as k
 from seepflow.stability.kernel import Rules, inner, kernel
 
-#: A search rejects a surface with an m-alpha under this where its base rises to the side force.
-LEAST_M_ALPHA = 0.1
-#: A search rejects a solution with λ under this: its side shear would help the mass to slide.
+#: Below this λ, side shear helps the mass to slide, and a root is in doubt.
 LEAST_LAMBDA = -0.1
+_LEAST_M_ALPHA, _SMALL_M_ALPHA = 0.1, 0.2
+_NEAR_BISHOP, _UNDER_JANBU = 0.02, 0.01
 _NO_STRENGTH = 1e4  # at this 1/F the factor is reported as 0
 
 
@@ -191,9 +191,7 @@ def about_center(
 
 
 @inner
-def _rigorous(
-    rules: Rules, slices: Floats, n: int, r: float, lam: float, scale: float
-) -> tuple[float, float]:
+def _rigorous(slices: Floats, n: int, r: float, lam: float, scale: float) -> tuple[float, float]:
     """Return r and λ that balance forces and moments, from first guesses of both."""
     root, lam, turn = _newton(slices, n, r, lam, scale)
     if not (turn <= 0.0 and lam >= LEAST_LAMBDA):
@@ -203,7 +201,50 @@ def _rigorous(
         other, lam_other, turn = _newton(slices, n, r, 0.0, scale)
         if math.isnan(root) or (lam_other >= LEAST_LAMBDA and (turn <= 0.0 or lam < LEAST_LAMBDA)):
             root, lam = other, lam_other
-    return (math.nan if rules.searching and lam < LEAST_LAMBDA else root), lam
+    return root, lam
+
+
+@inner
+def _is_frictionless_arc(slices: Floats, n: int, center: tuple[float, float]) -> bool:
+    """Say whether moments about the centre fix F by themselves, whatever the side forces."""
+    radius = (slices[0, k.X_BACK] - center[0]) ** 2 + (slices[0, k.Y_BACK] - center[1]) ** 2
+    for i in range(n):
+        reach = (slices[i, k.X_FRONT] - center[0]) ** 2 + (slices[i, k.Y_FRONT] - center[1]) ** 2
+        if slices[i, k.TAN_PHI] > 0.0 or not abs(reach - radius) < 0.02 * radius:
+            return False
+    return True
+
+
+@kernel
+def doubt(
+    method: int, slices: Floats, n: int, center: tuple[float, float], r: float, lam: float
+) -> float:
+    """Return 0 for a root that a search may report, and otherwise how far it is from being one.
+
+    Left free, a search would seek out false roots. So m-alpha must be at least 0.1 where a base
+    rises to the side force. On a circle, a root with reversed side shear must agree with Bishop's.
+    A polyline can be bent to give any λ: there λ must not be reversed, m-alpha must be at least 0.2
+    under a scarp, and the side shear as a whole must resist, so that F is not below Janbu's.
+    """
+    by_moments = method == k.BISHOP or method >= k.SPENCER
+    if method == k.ORDINARY or (by_moments and _is_frictionless_arc(slices, n, center)):
+        return 0.0
+    circular = not math.isnan(center[0])
+    under_scarp = 0.0 if circular else _SMALL_M_ALPHA
+    for i in range(n):
+        sin, cos, t = slices[i, k.SIN], slices[i, k.COS], lam * slices[i, k.SHAPE]
+        phi = cos + t * sin + r * slices[i, k.TAN_PHI] * (sin - t * cos)
+        least = _LEAST_M_ALPHA if sin < t * cos else under_scarp
+        if phi * phi < least * least * (1.0 + t * t):
+            return math.inf
+    reversal = max(LEAST_LAMBDA - lam, 0.0) if method >= k.SPENCER else 0.0
+    if circular:
+        if reversal == 0.0:
+            return 0.0
+        return max(abs(r / about_center(k.BISHOP, slices, n, center, r) - 1.0) - _NEAR_BISHOP, 0.0)
+    if lam == 0.0 or (method == k.WEDGE and lam < 0.0):
+        return 0.0
+    return 0.3 * reversal + max(r / _balance(slices, n, 0.0, 0.0, r) - 1.0 - _UNDER_JANBU, 0.0)
 
 
 @inner
@@ -230,17 +271,13 @@ def solve(rules: Rules, slices: Floats, n: int, center: tuple[float, float]) -> 
         r = about_center(method, slices, n, center, r)
     elif method >= k.SPENCER:
         lam = min(max(0.8 * chord * (1.0 - uplift / press), 0.0), 0.7)
-        r, lam = _rigorous(rules, slices, n, r, lam, size * span)
+        r, lam = _rigorous(slices, n, r, lam, size * span)
+        if math.isnan(r) and _is_frictionless_arc(slices, n, center):
+            r, lam = about_center(k.BISHOP, slices, n, center, 1.0), 0.0
     else:
         if method >= k.CORPS:
             lam = chord if method == k.CORPS else rules.tan_theta if method == k.WEDGE else 1.0
         r = _balance(slices, n, lam, 0.0, r)
-    if rules.searching and method != k.ORDINARY and 0.0 < r < math.inf:
-        for i in range(n):
-            sin, cos, t = slices[i, k.SIN], slices[i, k.COS], lam * slices[i, k.SHAPE]
-            phi = cos + t * sin + r * slices[i, k.TAN_PHI] * (sin - t * cos)
-            if sin < t * cos and phi * phi < LEAST_M_ALPHA**2 * (1.0 + t * t):
-                return math.nan, lam
     return r, lam
 
 

@@ -78,7 +78,6 @@ class Rules(NamedTuple):
     gamma_w: float
     curved: bool  # some material has a curved envelope
     three_stage: bool
-    searching: bool  # a doubtful solution is rejected, not reported
 
 
 NOW, BEFORE = 0, 1

@@ -8,7 +8,7 @@ import numpy as np
 from seepflow.arrays import Floats
 from seepflow.model import Stability
 from seepflow.stability import kernel as k
-from seepflow.stability.equilibrium import LEAST_LAMBDA, forces, roots
+from seepflow.stability.equilibrium import LEAST_LAMBDA, doubt, forces, roots
 from seepflow.stability.factor import factor
 from seepflow.stability.kernel import Rules
 from seepflow.stability.slicing import cut, load
@@ -51,13 +51,26 @@ class Solution:
     thickness: float
     #: (F, λ, dG/dλ) of every root of a method that balances forces and moments.
     roots: Floats
-    #: False where such a method has no root on a plane, whose F does not depend on one.
+    #: False where such a method has no root, on a plane or a frictionless arc: F needs none there.
     balanced: bool = True
 
     @property
     def is_sound(self) -> bool:
-        """Whether a search may report it: its side shear must not help the mass to slide."""
-        return self.rules.method < k.SPENCER or self.lam >= LEAST_LAMBDA - 0.02
+        """Whether a search may report it."""
+        if not 0 < self.factor < math.inf:
+            return self.factor == 0
+        r, n = self.correction / self.factor, len(self.slices)
+        return doubt(self.rules.method, self.slices, n, self.mass.center, r, self.lam) < 0.003
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether more drives the mass than the error of slicing a balanced one."""
+        s = self.slices.T
+        strength = s[k.COHESION] @ s[k.LENGTH] + np.abs(s[k.PRESS]) @ s[k.TAN_PHI]
+        noise = 1e-4 * np.abs(s[k.STRESS] * s[k.WIDTH] * s[k.SIN]).sum()
+        return not (
+            self.factor == math.inf or (self.factor > 100 and strength < noise * self.factor)
+        )
 
     @property
     def crack(self) -> float:
@@ -77,7 +90,6 @@ def rules_for(method: str, options: Stability, slope: Slope, strengths: Strength
         gamma_w=float(slope.waters[0].state.case.gamma_w),
         curved=bool(strengths.laws[:, k.CURVE_A].any()),
         three_stage=len(slope.waters) == 2,
-        searching=False,
     )
 
 
@@ -110,7 +122,7 @@ def factor_of(slope: Slope, mass: Mass, found: Floats, laws: Floats, rules: Rule
     """Return the factor that `solve_mass` gives, without the evidence."""
     work = _loaded(slope, mass, found, rules)[0]
     value, lam = factor(rules, laws, slope.ground.kinds, work, len(mass.edges), mass.center)[:2]
-    if rules.method >= k.SPENCER and (math.isnan(value) or lam < LEAST_LAMBDA):
+    if rules.method >= k.SPENCER and (math.isnan(value) or lam < LEAST_LAMBDA or lam == 0):
         return solve_mass(slope, mass, found, laws, rules).factor
     return value
 
@@ -123,8 +135,12 @@ def solve_mass(slope: Slope, mass: Mass, found: Floats, laws: Floats, rules: Rul
     if rules.method >= k.SPENCER and value != math.inf and value != 0:
         every = np.empty((8, 3))
         every = every[: roots(slices, n, every)]
-        if not (rules.curved or rules.three_stage):
-            value, lam = _choose_root(value, lam, every)
+        balanced = not (lam == 0 and mass.circle is not None)
+        doubtful = math.isnan(value) or not balanced
+        if lam < LEAST_LAMBDA and not doubtful:
+            doubtful = doubt(rules.method, slices, n, mass.center, 1 / value, lam) > 0
+        if doubtful and len(every) and not (rules.curved or rules.three_stage):
+            (value, lam), balanced = _likeliest(every), True
         if math.isnan(value) and not rules.curved and _is_uniform_plane(slices):
             plain = solve_mass(slope, mass, found, laws, rules._replace(method=k.JANBU))
             slices, value, lam, stages = plain.slices, plain.factor, 0.0, list(plain.stages)
@@ -136,10 +152,8 @@ def solve_mass(slope: Slope, mass: Mass, found: Floats, laws: Floats, rules: Rul
     )
 
 
-def _choose_root(value: float, lam: float, every: Floats) -> tuple[float, float]:
-    """Keep Newton's root unless it is missing or has its side shear reversed; then look further."""
-    if (lam >= LEAST_LAMBDA and not math.isnan(value)) or not len(every):
-        return value, lam
+def _likeliest(every: Floats) -> tuple[float, float]:
+    """Return F and λ of the root nearest λ = 0, preferring one whose side shear resists."""
     best = min(every.tolist(), key=lambda root: (root[1] < LEAST_LAMBDA, root[2] > 0, abs(root[1])))
     return best[0], best[1]
 

@@ -16,6 +16,7 @@ from seepflow.stability.shapes import Bounds
 from seepflow.stability.slope import Slope
 from seepflow.stability.strength import Strengths
 from seepflow.water.overburden import place
+from seepflow.water.standing import Stretches
 
 DEFAULT_MIN_DEPTH = 0.01  # of the ground's relief
 _MOST_FLOORS = 10
@@ -35,6 +36,7 @@ class Region:
     height: float
     features: Floats
     stations: Floats
+    directions: tuple[int, ...]
 
     @property
     def floors(self) -> list[Floats]:
@@ -71,14 +73,25 @@ def region_of(slope: Slope, options: Stability, strengths: Strengths) -> Region:
     line = shapely.linestrings(ground)
     corners = shapely.get_coordinates(shapely.simplify(line, 0.005 * slope.height))
     along = np.asarray(shapely.line_locate_point(line, shapely.points(corners)))
-    tips = shapely.points(np.concatenate([np.empty((0, 2)), *(f[[0, -1]] for f in floors)]))
-    tips = np.asarray(tips)[shapely.dwithin(line, tips, 10 * section.tolerance)]
-    outcrops = np.asarray(shapely.line_locate_point(line, tips))
+    outcrops = _outcrops(section, line, floors)
     features = _features(slope, track, corners, along, outcrops)
     features = features[np.isin(features[:, 2], DIRECTIONS[options.direction])]
-    loads = [np.interp(load.x.ravel(), track[1], track[0]) for load in slope.waters[0].loads]
-    stations = np.unique(np.concatenate([along, outcrops, *loads]))
-    return Region(bounds, slope.height, features, stations)
+    loads = [np.interp(load.x[[0, -1], [0, 1]], track[1], track[0]) for load in _loads(slope)]
+    contacts = _outcrops(section, line, slope.kept["undersides"][0])
+    stations = np.sort(np.concatenate([along, contacts, *loads]))
+    stations = stations[np.r_[True, np.diff(stations) > 10 * section.tolerance]]
+    return Region(bounds, slope.height, features, stations, DIRECTIONS[options.direction])
+
+
+def _loads(slope: Slope) -> list[Stretches]:
+    return [load for load in slope.waters[0].loads if len(load.x)]
+
+
+def _outcrops(section: Section, ground: shapely.LineString, lines: list[Floats]) -> Floats:
+    """Return the distances along the ground at which any of the lines ends on it."""
+    tips = shapely.points(np.concatenate([np.empty((0, 2)), *(line[[0, -1]] for line in lines)]))
+    tips = np.asarray(tips)[shapely.dwithin(ground, tips, 10 * section.tolerance)]
+    return np.asarray(shapely.line_locate_point(ground, tips))
 
 
 def _limits(section: Section, track: Floats, key: str, options: Stability) -> list[float]:
@@ -110,12 +123,11 @@ def _features(
     )
     # Loads, and on any ground water and earthquakes, can drive a slide either way.
     either = [(0.0, along[-1], 0.02)]
-    for load in slope.waters[0].loads:
-        if len(load.x):
-            first, last = np.interp([load.x.min(), load.x.max()], track[1], track[0])
-            spill = 0.1 * min(last - first, height)
-            either += [(at - spill, at + spill, 0.15) for at in (first, last)]
-            either.append((first, last, 0.1))
+    for load in _loads(slope):
+        first, last = np.interp([load.x.min(), load.x.max()], track[1], track[0])
+        spill = 0.1 * min(last - first, height)
+        either += [(at - spill, at + spill, 0.15) for at in (first, last)]
+        either.append((first, last, 0.1))
     rows.append(np.array([(a, b, way, share) for a, b, share in either for way in (1.0, -1.0)]))
     return np.concatenate(rows)
 

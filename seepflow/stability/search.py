@@ -6,13 +6,14 @@ and from blocks that run along each interface, and gain corners from round to ro
 """
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
 
-from seepflow.arrays import Floats
+from seepflow.arrays import Floats, Ints
 from seepflow.stability import descent, trials
 from seepflow.stability.descent import Problem, Scratch, descend
 from seepflow.stability.mass import Circle
@@ -45,36 +46,42 @@ class Search:
     unsolved: int = 0
     #: The least Bishop factor of a circle that the method could not solve.
     escaped: float = math.inf
+    _hollows: Batch = field(init=False)  # circles of other sizes and places than the best
     _seen: list[Batch] = field(default_factory=list)
     _spaces: dict[tuple[int, int], Scratch] = field(default_factory=dict)
 
     def circles(self) -> Batch:
         """Return the best distinct circles, each at a local minimum."""
-        intricacy = min(1 + (len(self.region.features) + len(self.region.floors)) / 16, 4)
-        batch = self._run(trials.circles(self.region, self._many(2000 * intricacy)), _COARSE)
-        batch = restart(batch[distinct(batch, self._many(14 * intricacy), 0.2, 1.03)], 0.1)
-        batch = self._run(batch, _COARSE, generations=8)
-        batch = self._run(batch[distinct(batch, self._many(8), 0.1, 1.005)], _MEDIUM, 18)
+        region = self.region
+        intricacy = min(1 + (len(region.features) + len(region.floors)) / 16, 4)
+        spread = self._run(trials.circles(region, self._many(1700 * intricacy)), _COARSE)
+        spread = spread[distinct(spread, self._many(12 * intricacy), 0.2, 1.03)]
+        batch = spread + self._at_stations(trials.anchored, 3)
+        batch = self._run(restart(self.region, batch, 0.1), _COARSE, generations=8)
+        self._hollows = batch[distinct(batch, self._many(10), 0.25, 1.05)]
+        batch = self._run(batch[distinct(batch, self._many(5 * intricacy), 0.1, 1.01)], _MEDIUM, 18)
         return self.polish(batch[distinct(batch, self._many(4), 0.05)], 0.01)
 
     def polylines(self, circles: Batch) -> Batch:
         """Return the best distinct concave polylines."""
         batch = self._cornered(circles, trials.BLOCK_CORNERS)
+        batch += self._cornered(self._hollows, trials.BLOCK_CORNERS)
         if len(self.region.bounds.floor_start) > 1:
             blocks = self._run(trials.blocks(self.region, self._many(2000)), _COARSE)
             blocks = blocks[distinct(blocks, self._many(10), 0.2, 1.03)]
             batch += self._cornered(blocks, trials.BLOCK_CORNERS, _COARSE)
-        batch = self._run(restart(batch, 0.04), _COARSE, generations=40)
-        batch = self._run(batch[distinct(batch, self._many(6), 0.05, 1.005)], _COARSE, 80)
-        batch = self._cornered(batch[distinct(batch, self._many(3), 0.03)], 8, _COARSE)
-        batch = self._run(restart(batch, 0.015), _MEDIUM, generations=150)
-        batch = self._cornered(batch[distinct(batch, self._many(2), 0.03)], 14, _MEDIUM)
-        return self.polish(batch, 0.005)
+        batch += self._at_stations(trials.wedges, 1.5)
+        batch = self._run(restart(self.region, batch, 0.04), _COARSE, generations=30)
+        batch = self._run(batch[distinct(batch, self._many(12), 0.08, 1.01)], _COARSE, 80)
+        batch = self._cornered(batch[distinct(batch, self._many(4), 0.03, 1.003)], 8, _COARSE)
+        batch = self._run(restart(self.region, batch, 0.012), _MEDIUM, generations=150)
+        batch = self._cornered(batch[distinct(batch, self._many(2), 0.03, 1.01)], 14, _MEDIUM)
+        return self.polish(batch, 0.002)
 
     def polish(self, batch: Batch, step: float) -> Batch:
         """Improve shapes on the full number of slices, until they stop changing."""
         generations = 40 if batch.shapes.shape[1] == 3 else 150
-        batch = self._run(restart(batch, step), self.slices, generations)
+        batch = self._run(restart(self.region, batch, step), self.slices, generations)
         return batch[distinct(batch, len(batch), 0.0)]
 
     def path(self, batch: Batch, row: int, slices: int) -> tuple[Floats, int, Circle | None]:
@@ -103,6 +110,15 @@ class Search:
 
     def _many(self, count: float) -> int:
         return math.ceil(count * self.effort)
+
+    def _at_stations(
+        self, shapes: Callable[[Region, int], tuple[Batch, Ints]], kept: float
+    ) -> Batch:
+        """Try shapes around each station, and return about `kept` for each of them."""
+        stations = min(len(self.region.stations) - 1, 30)
+        batch, places = shapes(self.region, self._many(150 * stations))
+        batch = self._run(batch, _COARSE)
+        return batch[trials.best_of_each(batch, places, self._many(kept * stations))]
 
     def _cornered(self, batch: Batch, corners: int, slices: int = _MEDIUM) -> Batch:
         lines = [self.path(batch, row, slices)[0] for row in range(len(batch))]

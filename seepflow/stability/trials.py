@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from seepflow.arrays import Floats, Ints
-from seepflow.stability.descent import FACTOR, POINTS
+from seepflow.stability.descent import ESCAPED, FACTOR, POINTS, SCORE
 from seepflow.stability.region import Region
 from seepflow.stability.shapes import CRACKED, DIRECTION, FLOOR, FREE
 
@@ -108,6 +108,75 @@ def circles(region: Region, count: int) -> Batch:
     return Batch.of(_families(region, direction, floor, u[7]), shapes)
 
 
+def anchored(region: Region, count: int) -> tuple[Batch, Ints]:
+    """Return circles of every size that end at a station or span it, and each one's station.
+
+    These find what is too small or too exact to meet by chance: a slip within the outcrop of a thin
+    layer, one under the edge of a load, or one along a seam from outcrop to outcrop.
+    """
+    u, stations, bounds = _even(count), region.stations, region.bounds
+    station = (u[0] * len(stations)).astype(np.int64)
+    at, sense = stations[station], np.where(u[1] < 0.5, -1, 1)
+    least = 2 * bounds.min_depth
+    span = sense * least * max(3 * region.height / least, 2.0) ** u[2]
+    first = np.where(u[3] < 0.2, at - u[4] * span, at)
+    onward = sense * np.ceil(len(stations) ** (u[2] ** 3) - 0.5).astype(np.int64)
+    second = np.where(u[3] > 0.65, stations.take(station + onward, mode="clip"), first + span)
+    left, right = np.minimum(first, second), np.maximum(first, second)
+    fall = region.point_at(left)[1] - region.point_at(right)[1]
+    direction = np.where(fall + 0.1 * (u[8] - 0.5) * (right - left) > 0, 1.0, -1.0)
+    upper, lower = np.where(direction > 0, [left, right], [right, left])
+    floor = np.full(count, FREE)
+    if np.isnan(bounds.tangent):
+        resting = u[5] < 0.3
+        floor[resting] = _floor_under(region, *region.point_at((left + right)[resting] / 2))
+    shapes = np.column_stack([*_within_limits(region, upper, lower, u[[1, 3]]), 1.15 * u[6] ** 1.5])
+    batch = Batch.of(_families(region, direction, floor, u[7] / 0.7), shapes)
+    rows = np.flatnonzero(np.isin(direction, region.directions))
+    return batch[rows], station[rows]
+
+
+def wedges(region: Region, count: int) -> tuple[Batch, Ints]:
+    """Return polylines of two straight sides with the ends of `anchored`, and their stations."""
+    arcs, station = anchored(region, count)
+    u = _even(count)[:, : len(arcs)]
+    (x0, x1), (y0, y1) = region.point_at(arcs.shapes[:, :2].T)
+    # The active wedge often ends right under the crest, or under the edge of a load.
+    share = (region.point_at(region.stations[station])[0] - x0) / np.where(x0 == x1, 1, x1 - x0)
+    share = np.where((share > 0.02) & (share < 0.98), share, 0.03 + 0.6 * u[4])
+    depth = 0.3 * arcs.shapes[:, 2] * arcs.spans
+    # The spare corners lie on the sides: one behind the bend and two ahead of it.
+    along = np.column_stack([share / 2, share, (1 + 2 * share) / 3, (2 + share) / 3])
+    x = x0[:, None] + along * (x1 - x0)[:, None]
+    y = y0[:, None] + along * (y1 - y0)[:, None] - np.outer(depth, [1 / 2, 1, 2 / 3, 1 / 3])
+    corners = np.stack([x, y], axis=2).reshape(len(arcs), 2 * BLOCK_CORNERS)
+    return Batch.of(arcs.families, np.column_stack([arcs.shapes[:, :2], corners])), station
+
+
+def _floor_under(region: Region, x: Floats, y: Floats) -> Ints:
+    """Return the highest floor under each point, or FREE."""
+    levels = [np.interp(x, *line, left=np.inf, right=np.inf) for line in region.floors if line.size]
+    depths = y - np.array([np.full(len(x), -1e300), *levels])
+    return np.asarray(np.where(depths > 0, depths, np.inf).argmin(axis=0) - 1)
+
+
+def best_of_each(batch: Batch, places: Ints, count: int) -> Ints:
+    """Return the most promising row of each place and size: up to `count`, and some of every size.
+
+    A shape that is a little too thin, or that only Bishop's method solves, may lie beside the best.
+    """
+    scores = batch.outcomes[:, [SCORE, ESCAPED]].min(axis=1)
+    rows = np.flatnonzero(scores < np.inf)
+    rows = rows[np.argsort(scores[rows], kind="stable")]
+    spans = batch.spans[rows]
+    size = np.floor(np.log(spans.max(initial=0) / spans) / np.log(4.0)).astype(np.int64)
+    groups = (64 * places[rows] + size) * 2 + batch.families[rows, CRACKED]
+    leaders = np.sort(np.unique(groups, return_index=True)[1])
+    rows, size = rows[leaders], size[leaders]
+    rank = np.cumsum(size[:, None] == np.unique(size), axis=0)[size[:, None] == np.unique(size)]
+    return rows[np.argsort(scores[rows] * 1.1**rank, kind="stable")[:count]]
+
+
 def blocks(region: Region, count: int) -> Batch:
     """Return polylines that drop to an interface, run along it and rise to the ground again."""
     u, floors = _even(count), region.floors
@@ -143,7 +212,7 @@ def distinct(batch: Batch, count: int, apart: float, handicap: float = 1.0) -> I
     hollow does not take every place.
     """
     rows = np.flatnonzero(batch.factors < np.inf)
-    rows = rows[np.argsort(batch.factors[rows], kind="stable")][: 50 * count]
+    rows = rows[np.argsort(batch.factors[rows], kind="stable")][: min(50 * count, 2000 + 8 * count)]
     score, spans = batch.factors[rows] + 1e-9, batch.spans[rows]
     upper, lower = batch.shapes[rows, 0], batch.shapes[rows, 1]
     family = batch.families[rows, :3] @ np.array([1, 8, 4])
@@ -157,14 +226,46 @@ def distinct(batch: Batch, count: int, apart: float, handicap: float = 1.0) -> I
     return rows[chosen]
 
 
-def restart(batch: Batch, step: float) -> Batch:
+def restart(region: Region, batch: Batch, step: float) -> Batch:
     """Return the same shapes, to go on with steps of this share of their span."""
     steps = np.outer(step * batch.spans, np.ones(batch.shapes.shape[1]))
     if batch.shapes.shape[1] == 3:
         steps[:, 2] = step
-    else:
-        steps[:, 3::2] *= 0.3
-    return Batch.of(batch.families, batch.shapes, steps)
+        return Batch.of(batch.families, batch.shapes, steps)
+    steps[:, 3::2] *= 0.3
+    fresh = Batch.of(batch.families, batch.shapes, 0.8 * steps)
+    moves = 0.6 * step * _easy_moves(region, batch)
+    fresh.covariances[:] += np.einsum("smi,smj->sij", moves, moves)
+    return fresh
+
+
+def _easy_moves(region: Region, batch: Batch) -> Floats:
+    """Return (shapes, moves, numbers): changes to polylines that keep the angles of their sides.
+
+    F changes little along these, so they are narrow valleys that a descent is slow to learn. One
+    enlarges the shape about the ground over its deepest corner. The others slide all that lies on
+    one side of a corner along the next side.
+    """
+    ends, x, y = batch.shapes[:, :2], batch.shapes[:, 2::2], batch.shapes[:, 3::2]
+    ground = np.interp(x, *region.bounds.track[1:])
+    deepest = (ground - y).argmax(axis=1)[:, None]
+    x0, y0 = (np.take_along_axis(values, deepest, axis=1) for values in (x, ground))
+    about = np.hstack([np.tile(region.distance_at(x0), 2), np.tile(np.c_[x0, y0], x.shape[1])])
+    moves = [5 * (batch.shapes - about)]
+    span = batch.spans[:, None]
+    for bend in (x0, *np.quantile(x, [0.2, 0.5, 0.8], axis=1)[..., None]):
+        for sense in (-1, 1):
+            moved = sense * (x - bend) >= 0
+            ahead = np.where(moved, np.inf, np.abs(x - bend)).argmin(axis=1)[:, None]
+            last = np.where(moved, np.abs(x - bend), np.inf).argmin(axis=1)[:, None]
+            run, rise = (
+                np.take_along_axis(v, ahead, 1) - np.take_along_axis(v, last, 1) for v in (x, y)
+            )
+            move = np.zeros_like(batch.shapes)
+            move[:, :2] = sense * (ends - ends.mean(axis=1, keepdims=True)) > 0
+            move[:, 2::2], move[:, 3::2] = moved, moved * rise / np.where(run == 0, np.inf, run)
+            moves.append(span * move / np.maximum(np.abs(move).max(axis=1, keepdims=True), 1))
+    return np.stack(moves, axis=1)
 
 
 def with_corners(region: Region, batch: Batch, lines: list[Floats], count: int) -> Batch:
