@@ -4,6 +4,9 @@ The file is a zip of `result.json` and one NumPy `.npy` file an array. `result.j
 the `version` that wrote it, and `items`: a list in which each item refers only to earlier ones, by
 position, and the last is the result. An item is a number, text, null, or a list that starts with
 its kind. Only the classes in `_CLASSES` are ever made, and pickled arrays are refused.
+
+The names and fields of those classes are thus part of the format. A new field needs a default, and
+one that is renamed or dropped needs a translation in `_made`, so that older files still open.
 """
 
 import dataclasses

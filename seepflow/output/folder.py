@@ -9,6 +9,7 @@ import json
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
@@ -17,6 +18,7 @@ from pathlib import Path
 from seepflow.errors import InputError
 
 _LIST = ".seepflow-files"
+_ABANDONED = 3600  # seconds, after which a hidden folder belongs to no run that is still writing
 
 
 def check_folder(folder: str | os.PathLike[str]) -> None:
@@ -63,6 +65,7 @@ def publish(
     check_folder(folder)
     folder = Path(folder)
     with writing_to(folder):
+        _clear_abandoned(folder)
         # Not mkdtemp: on Windows its private access rights would follow the files out of it.
         scratch = folder / f".seepflow-{os.urandom(6).hex()}"
         (scratch / "new").mkdir(parents=True)
@@ -77,6 +80,15 @@ def publish(
         with suppress(OSError):
             parent.rmdir()
     return notes
+
+
+def _clear_abandoned(folder: Path) -> None:
+    """Remove what a killed run was writing, unless it had begun to set older results aside."""
+    for scratch in folder.glob(".seepflow-" + "[0-9a-f]" * 12):
+        with suppress(OSError):
+            idle = time.time() - scratch.stat().st_mtime
+            if idle > _ABANDONED and os.listdir(scratch) == ["new"]:
+                shutil.rmtree(scratch)
 
 
 def withdraw(folder: Path) -> None:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from seepflow.stability.results import SlopeResult
 
 FACTOR, FLOW = "Factor of safety", "Flow into the soil"
-_METHODS = {"janbu-corrected": "Janbu, corrected", "corps": "Corps of Engineers"}
+_METHODS = {"janbu-corrected": "Corrected Janbu", "corps": "Corps of Engineers"}
 _VALUE_NAMES = {
     "exit-gradient": "Exit gradient",
     "uplift": "Uplift pressure",
@@ -65,12 +65,12 @@ class Precision:
         heads = (field.pressure_head + field.points[:, 1])[held]
         fall = float(np.ptp(heads)) if len(heads) else 0.0
         fall = max(fall, 0.01 * float(np.ptp(field.points[:, 1])))
-        count = digits.trusted(max(seepage.head_error, case.mesh.tolerance))
+        doubt = fall * max(case.mesh.tolerance, seepage.head_error)
         return Precision(
             max(seepage.inflow, seepage.outflow),
             digits.trusted(max(seepage.flow_error, case.mesh.tolerance)),
-            digits.places(fall, count),
-            digits.places(fall * seepage.gamma_w, count),
+            digits.places(doubt, 1),
+            digits.places(doubt * seepage.gamma_w, 1),
         )
 
     def of_flow(self, flow: float) -> Number:

@@ -23,6 +23,8 @@ from seepflow.geometry.lines import cross
 from seepflow.seepage.results import SeepageResult
 
 _NO_FLOW = 1e-9  # a node with less than this share of the whole flow is on a closed boundary
+_DRIEST = 1e-6  # the least relative conductivity, which keeps the fit well conditioned
+_SPRING = 0.01  # and one with more than this share is where flow lines meet
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,8 @@ def stream_function(stage: StageResult, seepage: SeepageResult) -> StreamFunctio
     node = _across_leaky_walls(stage, field.points)
     sides = _Sides.of(node[field.triangles])
     inflow = np.bincount(node, seepage.node_inflow, len(node))
-    is_open = np.abs(inflow) > _NO_FLOW * np.abs(inflow).sum()
+    share = np.abs(inflow) / (np.abs(inflow).sum() or 1.0)
+    is_open = share > _NO_FLOW
     corners = field.points[field.triangles]
     round_ = stage.state.case.analysis == "axisymmetric"
     width = 2 * np.pi * corners[:, :, 0].mean(axis=1) if round_ else np.ones(len(corners))
@@ -66,9 +69,10 @@ def stream_function(stage: StageResult, seepage: SeepageResult) -> StreamFunctio
 
     joined = np.flatnonzero((sides.twin >= 0) & ~_cuts(field.points, sides, is_open, slope))
     vertex = _groups(len(sides.start), joined, _next(sides.twin[joined]))
-    closed = np.flatnonzero(_closed(sides, is_open))
+    closed = np.flatnonzero(_closed(sides, is_open, share > _SPRING))
     unknown = _groups(int(vertex.max()) + 1, vertex[closed], vertex[_next(closed)])
-    weight = 1 / (width * mean_conductivity(stage)[field.material])
+    k = mean_conductivity(stage)[field.material] * relative_conductivity(stage, seepage)
+    weight = 1 / (width * k)
     values = _fit(corners, unknown[vertex].reshape(-1, 3), slope, weight / weight.max())
 
     points = np.empty((len(unknown), 2))
@@ -82,16 +86,27 @@ def mean_conductivity(stage: StageResult) -> Floats:
     return np.sqrt([math.prod(material.k_principal) or 1.0 for material in materials])
 
 
+def relative_conductivity(stage: StageResult, seepage: SeepageResult) -> Floats:
+    """Return the share of each triangle's k that its soil-water curve leaves; else 1."""
+    field = seepage.field
+    saturated = mean_conductivity(stage)[field.material]
+    speed, gradient = (np.hypot(*v.T) for v in (seepage.cell_velocity, seepage.cell_gradient))
+    relative = np.clip(speed / np.maximum(saturated * gradient, 1e-300), _DRIEST, 1)
+    dry = field.suction & (field.pressure_head[field.triangles].min(axis=1) < 0)
+    return np.where(dry, relative, 1.0)
+
+
 def _next(side: Ints) -> Ints:
     return side - side % 3 + (side + 1) % 3
 
 
-def _closed(sides: _Sides, is_open: Flags) -> Flags:
-    """Mark the outline's tight sides: up to the end of an open stretch, but not to a lone sink."""
+def _closed(sides: _Sides, is_open: Flags, spring: Flags) -> Flags:
+    """Mark the outline's tight sides: up to the end of an open stretch, but not to a point sink."""
     edge = sides.twin < 0
     passing = edge & is_open[sides.start] & is_open[sides.end]
     lone = is_open.copy()
     lone[sides.start[passing]] = lone[sides.end[passing]] = False
+    lone |= spring
     closed: Flags = edge & ~passing & ~lone[sides.start] & ~lone[sides.end]
     return closed
 

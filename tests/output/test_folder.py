@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -132,3 +133,13 @@ def test_one_file_is_replaced_only_when_complete(tmp_path):
     with pytest.raises(InputError, match="No space left"):
         replace_file(tmp_path / "a", fails)
     assert contents(tmp_path) == {"a": "1"}
+
+
+def test_what_a_killed_run_left_is_cleared_unless_it_holds_older_results(tmp_path):
+    killed, swapping, running = (tmp_path / f".seepflow-{c * 12}" for c in "abc")
+    for part in (killed / "new", swapping / "new", swapping / "old", running / "new"):
+        part.mkdir(parents=True)
+    for old in (killed, swapping):
+        os.utime(old, (0, 0))
+    publish(tmp_path, lambda new: (new / "a").touch())
+    assert (killed.exists(), swapping.exists(), running.exists()) == (False, True, True)

@@ -131,3 +131,15 @@ def test_the_hash_follows_values_and_nothing_else(dam):
     same = dam.case.with_values({"materials.fill.k": "1e-4 cm/s", "stability.seismic": 0})
     assert case_hash(same) == case_hash(dam.case)
     assert case_hash(dam.case.with_values({"materials.fill.cohesion": 9})) != case_hash(dam.case)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_slope_with_no_strength_is_reported_without_dividing_by_it(dam):
+    nothing = {"unit_weight": 9, "cohesion": 0, "friction_angle": 30, "ru": 1}
+    materials = {"fill": nothing, "core": nothing}
+    result = seepflow.run(
+        dam.case.with_values({"materials": materials, "boundaries": {}, "probes": {}})
+    )
+    picture = report.Picture("model", "The model", b"1", 1)
+    text = report.render(result, report.Pictures([picture], [], [[picture]], [picture] * 2))
+    assert "Fails: Bishop, Spencer." in text and "no strength to mobilise, so F = 0" in text

@@ -52,7 +52,7 @@ def test_a_tight_wall_and_the_base_are_flow_lines():
     seepage, stream = stream_of(block(walls={"w": {"along": [[6, 4], [6, 2]]}}, mesh={}))
     x, y = stream.points.T
     assert np.ptp(stream.values[(x == 6) & (y >= 2)]) == 0
-    assert np.ptp(stream.values[y == 0]) == 0
+    assert np.ptp(stream.values[(y == 0) & (x > 1) & (x < 11)]) == 0  # the corners let water in
     assert np.ptp(stream.values) == pytest.approx(seepage.inflow, rel=0.01)
 
 
@@ -81,3 +81,11 @@ def test_the_free_surface_of_a_dam_is_the_top_flow_line():
     exact = seepage.inflow
     assert np.ma.median(psi(*line.T)) == pytest.approx(exact, rel=0.02)
     assert np.ptp(stream.values) == pytest.approx(exact, rel=0.02)
+
+
+def test_water_that_leaves_at_a_toe_draws_no_flow_lines_in_tight_ground_under_it():
+    case = seepflow.load(Path(seepflow.__file__).parent / "examples" / "zoned-dam.toml")
+    tight = {"materials.core.k": 1e-12, "materials.foundation.k": 1e-12, "mesh.tolerance": 0.02}
+    seepage, stream = stream_of(case.with_values(tight | {"stages": [], "stability": None}))
+    x, y = stream.points.T
+    assert np.ptp(stream.values[(x > 105) & (y < -0.1)]) < 0.03 * seepage.inflow

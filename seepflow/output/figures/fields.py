@@ -17,7 +17,7 @@ from seepflow.output import digits
 from seepflow.output.figures import style
 from seepflow.output.figures.model import draw_devices, draw_lines, draw_outline, draw_soil
 from seepflow.output.figures.scene import Scene, Window
-from seepflow.output.stream import mean_conductivity, stream_function
+from seepflow.output.stream import mean_conductivity, relative_conductivity, stream_function
 from seepflow.seepage.results import SeepageResult
 
 _MOST_TIMES = 7
@@ -154,7 +154,9 @@ def draw_flow_net(ax: Axes, scene: Scene, window: Window) -> None:
         drops, tube, square = _net(stage, seepage, high - low)
         heads = np.linspace(low, high, drops + 1)[1:-1]
         line: dict[str, Any] = {"colors": style.RED, "linewidths": 0.7, "linestyles": "dashed"}
-        ax.tricontour(shown.mesh(shown.wet), shown.head, heads, zorder=1.5, **line)
+        conducting = shown.wet & (relative_conductivity(stage, seepage) > 1e-5)
+        if conducting.any():
+            ax.tricontour(shown.mesh(conducting), shown.head, heads, zorder=1.5, **line)
         step = f"{digits.figures((high - low) / drops)} {units.length}"
         ax.plot(
             [], [], c=style.RED, lw=0.7, ls="--", label=f"equipotentials: {drops} drops of {step}"
@@ -225,6 +227,8 @@ def draw_velocity(ax: Axes, scene: Scene, window: Window) -> None:
     speed = np.hypot(*velocity.T)
     if is_flowing(scene) and speed.any():
         moving = speed > 1e-4 * speed.max()
+        if (soaked := shown.seepage.pressure(points) > 0).any():  # traces in dry soil are clutter
+            moving &= soaked | (speed >= 0.05 * np.median(speed[soaked]))
         powers = np.log10(speed[moving])
         steps = 3 if np.ptp(powers) < 2.5 else 1
         decades = 10.0 ** np.arange(np.floor(powers.min()) - 1, np.ceil(powers.max()) + 2)

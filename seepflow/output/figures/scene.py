@@ -104,7 +104,7 @@ class Scene:
         parts += [np.array([[well.x, y] for y in well.screen]) for well in case.wells.values()]
         if self.stage is not None:
             slides = [slope.surface for slope in self.stage.stability.values()]
-            parts += [check.shape for check in self.stage.checks.values()]
+            parts += [c.shape for c in self.stage.checks.values() if c.type != "exit-gradient"]
             parts = slides if any(map(len, slides)) else parts
         return np.concatenate([np.zeros((0, 2)), *parts])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -49,6 +50,7 @@ _SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "text.hinting": "no_hinting",
 }
+_DRAWING = threading.RLock()  # matplotlib's settings are shared by all threads
 _BAR = "colour bar"
 _AXIS_ROOM, _BAR_ROOM = 3.9, 4.3  # under an axis and for a colour bar, in font sizes
 
@@ -63,7 +65,7 @@ def plain(text: str, limit: int = 60) -> str:
 def styled() -> Iterator[None]:
     """Draw in seepflow's own style, whatever the user's matplotlib settings are."""
     defaults = {key: v for key, v in matplotlib.rcParamsDefault.items() if key != "backend"}
-    with matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
+    with _DRAWING, matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         warnings.filterwarnings("ignore", "Matplotlib currently does not support")
         yield
