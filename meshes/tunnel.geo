@@ -13,7 +13,7 @@ Physical Curve("lake") = Curve In BoundingBox{-401, -1, -1, 401, 1, 1};
 Physical Curve("tunnel") = Curve In BoundingBox{-2 * radius, -2 * depth, -1, 2 * radius, -1, 1};
 
 Field[1] = MathEval;
-Field[1].F = Sprintf("0.4 * Sqrt(x^2 + (y + %g)^2)", depth);
+Field[1].F = Sprintf("0.27 * Sqrt(x^2 + (y + %g)^2)", depth);
 Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.MeshSizeMax = 200;

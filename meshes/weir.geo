@@ -1,17 +1,18 @@
 // A weir on sand, with a concrete key under its heel and a gravel filter under its toe.
 // The concrete is left out of the mesh. Make weir.msh with:  gmsh -2 weir.geo
-far = 4.0;   // element size at the model's ends
-near = 0.8;  // and beside the weir
+far = 2.5;    // element size at the model's ends
+near = 0.5;   // beside the weir
+sharp = 0.03; // and at the corners that the water must turn
 
 Point(1) = {-40, -12, 0, far};
 Point(2) = {50, -12, 0, far};
 Point(3) = {50, 0, 0, far};
 Point(4) = {20, 0, 0, near};
 Point(5) = {12, 0, 0, near};
-Point(6) = {12, -1, 0, near};
+Point(6) = {12, -1, 0, sharp};
 Point(7) = {2, -1, 0, near};
-Point(8) = {1, -4, 0, near};
-Point(9) = {0, -4, 0, near};
+Point(8) = {1, -4, 0, sharp};
+Point(9) = {0, -4, 0, sharp};
 Point(10) = {0, 0, 0, near};
 Point(11) = {-40, 0, 0, far};
 Point(12) = {19, -1, 0, near};

@@ -13,6 +13,7 @@ from seepflow.arrays import Floats, Ints
 from seepflow.errors import InputError
 from seepflow.geometry.lines import cross
 from seepflow.meshing.msh import KINDS, Block, Msh, decode
+from seepflow.model.limits import limit, past_limit
 
 _SAME = 1e-9  # nodes closer than this share of the mesh's size are one node
 _TOUCHING = 1e-6
@@ -61,7 +62,7 @@ class MeshFile:
 def read_mesh(path: str | os.PathLike[str]) -> MeshFile:
     """Read a Gmsh .msh file, 2.2 or 4.1, with triangles and quadrilaterals of order 1 or 2."""
     try:
-        return _mesh_of(Path(path).read_bytes())
+        return _mesh_of(file_bytes(Path(path)))
     except OSError as error:
         raise InputError(
             f"mesh.file: cannot read {path} ({error.strerror}). Give its path from the case file."
@@ -70,9 +71,23 @@ def read_mesh(path: str | os.PathLike[str]) -> MeshFile:
         raise InputError(f"mesh.file, {Path(path).name}: {error}") from None
 
 
+def file_bytes(path: Path) -> bytes:
+    """Read a file that may be as large as a mesh: ten times the limit on other files."""
+    size = path.stat().st_size
+    if not path.is_file():
+        raise InputError("this is not a file. Give the path of a .msh file.")
+    if size > 10 * limit("file_bytes"):
+        raise InputError(
+            f"it has {size:,} bytes, and a tenth of that is {past_limit('file_bytes')}"
+        )
+    return path.read_bytes()
+
+
 @lru_cache(maxsize=2)  # a study reads the same file for every run
 def _mesh_of(data: bytes) -> MeshFile:
     msh = decode(data)
+    if len(msh.points) > limit("nodes"):
+        raise InputError(f"it has {len(msh.points):,} nodes, {past_limit('nodes')}")
     surfaces = [b for b in msh.blocks if KINDS[b.kind][0] == 2 and len(b.nodes)]
     _require_groups(msh, surfaces)
     points = msh.points[:, :2]

@@ -111,7 +111,7 @@ def _names(data: bytes) -> dict[tuple[int, int], str]:
         text = body.decode("utf-8")
     except UnicodeDecodeError:
         text = body.decode("cp1252", "replace")
-    return {(int(d), int(tag)): name for d, tag, name in re.findall(r'(\d) (\d+) "(.*)"', text)}
+    return {(int(d), int(tag)): name for d, tag, name in re.findall(r'(\d)\s+(\d+)\s+"(.*)"', text)}
 
 
 def _node_count(kind: int) -> int:

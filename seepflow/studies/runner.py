@@ -85,8 +85,10 @@ class Runner:
             for part in value.values() if isinstance(value, Mapping) else value:
                 self.carry(part)
         elif name := _file_in(value) or (value == self.case.mesh.file and value):
-            with self.case.reading(), suppress(OSError):  # the run itself says that it is missing
-                self._files[name] = (SETTING.get().folder / name.replace("\\", "/")).read_bytes()
+            from seepflow.meshing.files import file_bytes
+
+            with self.case.reading(), suppress(OSError, InputError):  # the run itself says why
+                self._files[name] = file_bytes(SETTING.get().folder / name.replace("\\", "/"))
 
     def _located(self, value: Any) -> Any:
         """Return a value with the names of carried files changed to where they now are."""

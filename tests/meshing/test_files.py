@@ -155,6 +155,14 @@ def test_a_script_is_never_run(tmp_path):
     assert not mark.exists()
 
 
+@pytest.mark.parametrize("name", ["SEEPFLOW_MAX_FILE_BYTES", "SEEPFLOW_MAX_NODES"])
+def test_a_mesh_past_a_limit_is_refused(tmp_path, monkeypatch, name):
+    path = saved(tmp_path / "m.msh", rectangles((0, 0, 7, 5)))
+    monkeypatch.setenv(name, "20")
+    with pytest.raises(InputError, match=name):
+        read_mesh(path)
+
+
 def test_a_missing_file_is_an_input_error(tmp_path):
     with pytest.raises(InputError, match="cannot read"):
         read_mesh(tmp_path / "absent.msh")
