@@ -1,8 +1,17 @@
-"""Design questions that take many runs: sweeps, solving for a value, back-analysis, reliability."""
+"""Design questions that take many runs: the four studies, and the classic stability charts."""
 
 from seepflow.studies.back_analysis import back_analyse
+from seepflow.studies.charts import drawdown_chart, drawdown_factor, stability_coefficients
 from seepflow.studies.monte_carlo import reliability
 from seepflow.studies.solving import solve_for
 from seepflow.studies.sweeps import sweep
 
-__all__ = ["back_analyse", "reliability", "solve_for", "sweep"]
+__all__ = [
+    "back_analyse",
+    "drawdown_chart",
+    "drawdown_factor",
+    "reliability",
+    "solve_for",
+    "stability_coefficients",
+    "sweep",
+]
