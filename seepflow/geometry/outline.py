@@ -54,7 +54,12 @@ def _overlaps(
     span[span > 1 - slack[:, None]] = 1.0
     parallel = np.abs(cross(run, drawn_run)) < 0.2 * length * np.hypot(*drawn_run.T)
     along = (np.maximum(*gaps) <= reach) & parallel & (span[:, 1] - span[:, 0] > slack)
-    return edge[along], span[along]
+    # The short edges of a rough survey point any way, and count if they lie wholly within reach.
+    (from_share, from_gap), (to_share, to_gap) = (nearest_on(drawn, near[:, i]) for i in (0, 1))
+    middle = (from_share + to_share) / 2
+    rough = ~parallel & (np.maximum(from_gap, to_gap) <= reach) & (middle > 0) & (middle < 1)
+    span[rough] = (0.0, 1.0)
+    return edge[along | rough], span[along | rough]
 
 
 def cut_to_soil(soil: BaseGeometry, lines: Lines, tolerance: float) -> Lines:

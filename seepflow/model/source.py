@@ -10,7 +10,8 @@ from seepflow.errors import InputError
 from seepflow.model.limits import limit, past_limit
 from seepflow.model.paths import split
 
-_STRING = r'"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*+"|\'[^\'\n]*+\''
+# A string left open runs to its line's end, or the file's: trying each quote anew would be slow.
+_STRING = r'"""(?:\\.?|[^\\])*?(?:"""|\Z)|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*+"?|\'[^\'\n]*+\''
 _TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[\[\]{{}}\n]", re.DOTALL)
 _NAME = r"""(?:"[^"\n]*"|'[^'\n]*'|[^\]\[=#"'\n])++"""
 _STATEMENT = re.compile(rf"[ \t]*+(?:(\[\[?)({_NAME})\]|({_NAME})=)")

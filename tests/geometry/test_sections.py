@@ -242,3 +242,12 @@ def test_a_model_drawn_in_millimetres_is_warned_of():
     states = states_of(box(0, 0, 60_000, 10_000))
     (warning,) = geometry_slips(states, [build_section(states[0])])
     assert "10,000 m high" in warning
+
+
+def test_a_straight_boundary_covers_all_of_a_survey_that_is_rough_within_its_reach():
+    x = np.linspace(0, 50, 5000)
+    ground = np.column_stack([x, np.random.default_rng(2).uniform(-0.004, 0.004, len(x))])
+    pond = {"type": "water", "level": 1, "along": [[0, 0], [50, 0]]}
+    layers = [{"material": "a", "bottom": -10}]
+    (section,) = built(ground=ground, layers=layers, boundaries={"pond": pond})
+    assert length(section.boundaries["pond"]) == pytest.approx(length([ground]), rel=1e-4)
