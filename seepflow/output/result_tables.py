@@ -181,19 +181,23 @@ def _numbers(stage: StageResult, moment: StageResult | Moment) -> dict[str, Cell
 
 
 def accuracy_table(analysis: Analysis) -> Table:
-    rows: list[dict[str, Cell]] = [
-        {
-            "Stage": stage.name,
-            "Nodes": Number(seepage.nodes, f"{seepage.nodes:,}"),
-            "Iterations": Number(seepage.iterations, str(seepage.iterations)),
-            "Error of flows": error(seepage.flow_error),
-            "Error of heads": error(seepage.head_error),
-            "Water balance": rounded(seepage.balance_error, 1),
-        }
-        for stage in analysis.stages
-        if (seepage := stage.seepage) is not None
-    ]
-    return Table.of("", rows)
+    rows: list[dict[str, Cell]] = []
+    for stage in analysis.stages:
+        if stage.seepage is None:
+            continue
+        solutions = [stage.seepage, *(moment.seepage for moment in stage.history)]
+        rows.append(
+            {
+                "Stage": stage.name,
+                "Nodes": Number(stage.seepage.nodes, f"{stage.seepage.nodes:,}"),
+                "Iterations": Number(stage.seepage.iterations, str(stage.seepage.iterations)),
+                "Error of flows": error(max(each.flow_error for each in solutions)),
+                "Error of heads": error(max(each.head_error for each in solutions)),
+                "Water balance": rounded(max(each.balance_error for each in solutions), 1),
+            }
+        )
+    note = "A transient stage shows the largest errors of its reported times."
+    return Table.of("", rows, note * any(stage.history for stage in analysis.stages))
 
 
 def terms_table(stages: list[Finding]) -> Table:
@@ -205,6 +209,7 @@ def terms_table(stages: list[Finding]) -> Table:
             continue
         row: dict[str, Cell] = {"Stage": finding.stage.name}
         row[f"Time [{case.unit_names.time}]"] = when(finding.stage.time)
+        row[f"At [{case.unit_names.length}]"] = position(check.at, finding.stage.section.size)
         for term in check.terms:
             row[with_unit(term.symbol, unit_of(case, term.unit))] = rounded(term.value)
         if finding.kind != "force":

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from matplotlib.contour import ContourSet
@@ -6,6 +8,7 @@ from matplotlib.quiver import Quiver
 
 import seepflow
 from seepflow import plot
+from seepflow.analysis.results import Least
 from seepflow.output.figures.style import to_image
 
 SECTIONS = [
@@ -127,3 +130,10 @@ def test_a_name_is_neither_a_formula_nor_hidden(falling, ax):
 def test_what_cannot_be_drawn_says_why(draw, words, shaft, falling, ax):
     with pytest.raises(seepflow.InputError, match=words):
         draw(shaft, falling, ax)
+
+
+def test_a_curve_of_factors_passes_through_a_least_between_reported_times(falling, ax):
+    stage = replace(falling.stages[1], least={"spencer": Least(0.5, 2.25)})
+    plot.against_time(stage, ax)
+    points = ax.lines[0].get_xydata().tolist()
+    assert [2.25, 0.5] in points and points == sorted(points)

@@ -1,5 +1,6 @@
 """Draw results against depth or time."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import cycle
@@ -41,10 +42,24 @@ def time_curves(stages: Sequence[StageResult]) -> list[Curve]:
     if not steps:
         raise InputError("stages: none has a history to draw. Give a stage a `duration`.")
     curves = _curves(steps)
+    _add_least(stages, curves)
     first = next(i for i, stage in enumerate(stages) if stage.history)
     if first and stages[first].history[0].time > 0:
         _start_from(stages[first - 1], curves)
     return curves
+
+
+def _add_least(stages: Sequence[StageResult], curves: list[Curve]) -> None:
+    """Take each curve of factors through its least values, which may lie between reported times."""
+    by_path = {curve.quantity.path: curve for curve in curves}
+    for start, stage in _starts(stages):
+        for name, least in stage.least.items():
+            block = "stability" if name in stage.stability else "checks"
+            curve, time = by_path.get(f"{block}.{name}.factor_of_safety"), start + least.time
+            if curve is not None and all(moment.time != least.time for moment in stage.history):
+                place = bisect_right(curve.places, time)
+                curve.places.insert(place, time)
+                curve.values.insert(place, least.factor_of_safety)
 
 
 def _start_from(before: StageResult, curves: list[Curve]) -> None:
