@@ -55,6 +55,7 @@ if TYPE_CHECKING:
         load,
     )
     from seepflow.studies import back_analyse, reliability, solve_for, sweep
+    from seepflow.studies.charts import drawdown_chart, drawdown_factor, stability_coefficients
 
 __version__ = "0.1.0"
 
@@ -99,6 +100,8 @@ __all__ = [
     "WaterLevel",
     "Well",
     "back_analyse",
+    "drawdown_chart",
+    "drawdown_factor",
     "formulas",
     "load",
     "load_result",
@@ -106,12 +109,16 @@ __all__ = [
     "reliability",
     "run",
     "solve_for",
+    "stability_coefficients",
     "sweep",
 ]
 
 _MODULES = ("formulas", "plot")
 _HOMES = dict.fromkeys(("Result", "SolvedStage", "load_result", "run"), "api")
 _HOMES |= dict.fromkeys(("back_analyse", "reliability", "solve_for", "sweep"), "studies")
+_HOMES |= dict.fromkeys(
+    ("drawdown_chart", "drawdown_factor", "stability_coefficients"), "studies.charts"
+)
 
 
 def __dir__() -> list[str]:

@@ -38,16 +38,20 @@ def compilation_announced(tell: Callable[[str], None]) -> Iterator[None]:
     from numba.core import event
 
     class Announcer(event.Listener):
-        said = False
+        said, depth = False, 0
 
         def on_start(self, compilation: Any) -> None:
+            self.depth += 1
+            gc.disable()  # searching the compiler's garbage as it is made costs a tenth of the wait
             ours = compilation.data["dispatcher"].py_func.__module__.startswith("seepflow")
             if ours and not self.said:
                 self.said = True
                 tell(_COMPILING)
 
         def on_end(self, compilation: Any) -> None:
-            pass
+            self.depth -= 1
+            if not self.depth:
+                gc.enable()
 
     with event.install_listener("numba:compile", Announcer()):
         yield
