@@ -30,6 +30,7 @@ from seepflow.checks.results import CheckResult, Term
 from seepflow.errors import InputError
 from seepflow.geometry import Section, Zone
 from seepflow.model.units import Quantity
+from seepflow.output.assumptions import METHODS
 from seepflow.output.names import SAVED_RESULT
 from seepflow.seepage.results import Reading, SeepageResult
 from seepflow.stability.results import SlipSurface, SlopeResult, Trials
@@ -195,4 +196,7 @@ def _sound(analysis: Any) -> Analysis:
         raise ValueError("it holds no result")
     if not all(isinstance(s, StageResult) and type(s.state.index) is int for s in analysis.stages):
         raise ValueError("a stage is malformed")
+    moments: list[StageResult | Moment] = [m for s in analysis.stages for m in (s, *s.history)]
+    if any(method not in METHODS for moment in moments for method in moment.stability):
+        raise ValueError("it names an unknown method")  # whose name would become a file's
     return analysis

@@ -44,6 +44,7 @@ def test_a_file_of_format_1_still_opens_and_writes_its_report(tmp_path):
     result = seepflow.load_result(FORMAT_1)
     assert result.stages[0].seepage.pressure([20, 1]) == pytest.approx(4 * 9.81)
     assert result.stages[1].at(2).state.case.boundaries["river"].level == 1
+    assert result.stages[2].stability["bishop"].trials.factors.min() == pytest.approx(2.0, abs=0.1)
     result.write(tmp_path)
     assert "Spencer" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
@@ -66,6 +67,14 @@ def test_a_pickle_inside_is_never_run(tmp_path):
 def test_only_known_classes_are_made(tmp_path):
     change = with_json(lambda content: content | {"items": [["Popen", {}]]})
     with pytest.raises(seepflow.InputError, match="Popen"):
+        seepflow.load_result(altered(FORMAT_1, tmp_path / "a", change))
+
+
+def test_a_methods_name_cannot_lead_out_of_the_folder(tmp_path):
+    def change(name, data):
+        return data.replace(b'{"spencer":', b'{"/../../x":') if "json" in name else data
+
+    with pytest.raises(seepflow.InputError, match="unknown method"):
         seepflow.load_result(altered(FORMAT_1, tmp_path / "a", change))
 
 
