@@ -54,8 +54,15 @@ if TYPE_CHECKING:
         Well,
         load,
     )
-    from seepflow.studies import back_analyse, reliability, solve_for, sweep
-    from seepflow.studies.charts import drawdown_chart, drawdown_factor, stability_coefficients
+    from seepflow.studies import (
+        back_analyse,
+        drawdown_chart,
+        drawdown_factor,
+        reliability,
+        solve_for,
+        stability_coefficients,
+        sweep,
+    )
 
 __version__ = "0.1.0"
 
@@ -116,9 +123,7 @@ __all__ = [
 _MODULES = ("formulas", "plot")
 _HOMES = dict.fromkeys(("Result", "SolvedStage", "load_result", "run"), "api")
 _HOMES |= dict.fromkeys(("back_analyse", "reliability", "solve_for", "sweep"), "studies")
-_HOMES |= dict.fromkeys(
-    ("drawdown_chart", "drawdown_factor", "stability_coefficients"), "studies.charts"
-)
+_HOMES |= dict.fromkeys(("drawdown_chart", "drawdown_factor", "stability_coefficients"), "studies")
 
 
 def __dir__() -> list[str]:

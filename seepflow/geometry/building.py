@@ -8,9 +8,9 @@ from shapely import MultiPolygon, Polygon
 
 from seepflow.errors import InputError
 from seepflow.geometry.lines import rings
-from seepflow.geometry.outline import cut_to_soil, lay_on_outline
+from seepflow.geometry.outline import cut_to_soil, lay_drain, lay_on_outline
 from seepflow.geometry.section import Curves, Lines, Section, Shapes
-from seepflow.geometry.voids import thin_voids
+from seepflow.geometry.voids import holes, leaks, thin_voids
 from seepflow.geometry.zones import HEALED, Painter
 from seepflow.model import State
 from seepflow.model.consistency import material_faults
@@ -40,7 +40,7 @@ def build_section(
     case = state.case
     _require_materials(state, regions or ())
     painting = (painter or Painter()).paint(state, regions or ())
-    tolerance = HEALED * painting.size
+    size, tolerance, unit = painting.size, HEALED * painting.size, case.unit_names.length
     soil = shapely.union_all([zone.polygon for zone in painting.zones])
     if not isinstance(soil, Polygon | MultiPolygon):
         raise InputError("regions: the shapes enclose no area. Give each at least three corners.")
@@ -52,25 +52,23 @@ def build_section(
     wanted = {} if painting.dug.is_empty else {"excavation": tuple(rings(painting.dug))}
     for name, boundary in case.boundaries.items():
         wanted[name] = lines_of(boundary.along, curves, f"boundaries.{name}.along")
-    walls, drains = (
-        {
-            name: cut_to_soil(soil, lines_of(part.along, curves, f"{kind}.{name}.along"), tolerance)
-            for name, part in parts.items()
-        }
-        for kind, parts in (("walls", case.walls), ("drains", case.drains))
-    )
-    boundaries = lay_on_outline(soil, wanted, painting.size)
-    warnings = tuple(thin_voids(soil, boundaries, painting.size, case.unit_names.length))
+    boundaries = lay_on_outline(soil, wanted, size)
+    walls = {
+        name: cut_to_soil(soil, lines_of(wall.along, curves, f"walls.{name}.along"), tolerance)
+        for name, wall in case.walls.items()
+    }
+    drains = {
+        name: lay_drain(
+            soil, lines_of(drain.along, curves, f"drains.{name}.along"), size, tolerance
+        )
+        for name, drain in case.drains.items()
+    }
+    warnings = tuple(thin_voids(soil, boundaries, size, unit))
+    if not warnings and not regions:  # a hole in a mesh file was cut on purpose
+        warnings = tuple(holes(soil, boundaries | drains, size))
+    warnings += tuple(leaks(soil, walls, size, unit))
     return Section(
-        painting.zones,
-        soil,
-        painting.size,
-        tolerance,
-        boundaries,
-        walls,
-        drains,
-        warnings,
-        curves or {},
+        painting.zones, soil, size, tolerance, boundaries, walls, drains, warnings, curves or {}
     )
 
 

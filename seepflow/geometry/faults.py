@@ -185,7 +185,8 @@ def _loose_bodies(state: State, section: Section) -> Iterator[str]:
         material = next(
             z.material for z in section.zones if z.polygon.distance(shapely.Point(x, y)) <= slack
         )
-        crack = f" Also: {section.warnings[0].partition(': ')[2]}" if section.warnings else ""
+        cracks = [warning for warning in section.warnings if "thin void" in warning]
+        crack = f" Also: {cracks[0].partition(': ')[2]}" if cracks else ""
         yield (
             f"boundaries: nothing fixes the head in the body of soil ('{material}') around "
             f"({x:.7g}, {y:.7g}) in stage '{state.name}'. Give it a 'head', 'water' or 'seepage' "

@@ -9,7 +9,16 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from seepflow.arrays import Floats, Ints
-from seepflow.geometry.lines import covered, cross, edges_of, joined, nearest_on, ring_edges, rings
+from seepflow.geometry.lines import (
+    covered,
+    cross,
+    edges_of,
+    joined,
+    near,
+    nearest_on,
+    ring_edges,
+    rings,
+)
 from seepflow.geometry.noding import node
 from seepflow.geometry.section import Lines
 
@@ -44,18 +53,18 @@ def _overlaps(
 ) -> tuple[Ints, Floats]:
     """Return the outline's edges that drawn edges run along, and the spans (0 to 1) they cover."""
     which, edge = tree.query(shapely.linestrings(drawn), "dwithin", distance=reach)
-    drawn, near = drawn[which], outline[edge]
-    run, drawn_run = near[:, 1] - near[:, 0], drawn[:, 1] - drawn[:, 0]
+    drawn, side = drawn[which], outline[edge]
+    run, drawn_run = side[:, 1] - side[:, 0], drawn[:, 1] - drawn[:, 0]
     length = np.hypot(*run.T)
-    span = np.sort(np.column_stack([nearest_on(near, drawn[:, i])[0] for i in (0, 1)]), axis=1)
-    gaps = [nearest_on(drawn, near[:, 0] + span[:, i : i + 1] * run)[1] for i in (0, 1)]
+    span = np.sort(np.column_stack([nearest_on(side, drawn[:, i])[0] for i in (0, 1)]), axis=1)
+    gaps = [nearest_on(drawn, side[:, 0] + span[:, i : i + 1] * run)[1] for i in (0, 1)]
     slack = np.minimum(reach, 0.01 * np.minimum(length, np.hypot(*drawn_run.T))) / length
     span[span < slack[:, None]] = 0.0
     span[span > 1 - slack[:, None]] = 1.0
     parallel = np.abs(cross(run, drawn_run)) < 0.2 * length * np.hypot(*drawn_run.T)
     along = (np.maximum(*gaps) <= reach) & parallel & (span[:, 1] - span[:, 0] > slack)
     # The short edges of a rough survey point any way, and count if they lie wholly within reach.
-    (from_share, from_gap), (to_share, to_gap) = (nearest_on(drawn, near[:, i]) for i in (0, 1))
+    (from_share, from_gap), (to_share, to_gap) = (nearest_on(drawn, side[:, i]) for i in (0, 1))
     middle = (from_share + to_share) / 2
     rough = ~parallel & (np.maximum(from_gap, to_gap) <= reach) & (middle > 0) & (middle < 1)
     span[rough] = (0.0, 1.0)
@@ -68,3 +77,16 @@ def cut_to_soil(soil: BaseGeometry, lines: Lines, tolerance: float) -> Lines:
     network = node([*outline, *lines], tolerance)
     edges = network.points[network.pieces[network.line >= len(outline)]]
     return joined(edges[covered(soil, edges.mean(axis=1), tolerance)])
+
+
+def lay_drain(soil: BaseGeometry, lines: Lines, size: float, tolerance: float) -> Lines:
+    """Cut a drain to the soil, unless it follows the outline and rounding would lose some of it."""
+    cut = cut_to_soil(soil, lines, tolerance)
+    laid = lay_on_outline(soil, {"drain": lines}, size)["drain"]
+    inside = edges_of(cut).mean(axis=1)
+    follows = near(ring_edges(soil), inside, REACH * size).all()
+    return laid if follows and _length(laid) > _length(cut) + 10 * tolerance else cut
+
+
+def _length(lines: Lines) -> float:
+    return sum(float(np.hypot(*np.diff(line, axis=0).T).sum()) for line in lines)

@@ -1,4 +1,4 @@
-"""Find cracks too wide to heal and too thin to see. To water, each is a wall."""
+"""Find gaps too wide to heal and too thin to see: cracks in the soil, and leaks past a wall."""
 
 from collections.abc import Iterator, Mapping
 
@@ -58,3 +58,32 @@ def _narrows(edges: Floats, size: float) -> tuple[Floats, Floats, Floats]:
         np.fmin.at(gaps, side, nearest_on(edges[facing], spots[side])[1])
     found = ~np.isnan(gaps)
     return spots[found], gaps[found], length[found]
+
+
+def holes(soil: BaseGeometry, boundaries: Mapping[str, Lines], size: float) -> Iterator[str]:
+    """Warn of a void inside the soil that has no boundary on it."""
+    wet = edges_of(line for lines in boundaries.values() for line in lines)
+    rings = [ring for body in shapely.get_parts(soil) for ring in body.interiors]
+    for ring in rings[:_REPORTED]:
+        if not near(wet, shapely.get_coordinates(ring), 1e-6 * size).any():
+            x, y = shapely.get_coordinates(shapely.Polygon(ring).point_on_surface())[0]
+            yield (
+                f"regions: the soil encloses a void around ({x:.7g}, {y:.7g}), which has no weight "
+                "and passes no water. Unless it is a culvert or the like, fill it with a region."
+            )
+
+
+def leaks(soil: BaseGeometry, walls: Mapping[str, Lines], size: float, unit: str) -> Iterator[str]:
+    """Warn of a wall that stops just short of the outline. Even a hair's gap passes much water."""
+    for name, lines in walls.items():
+        for line in lines:
+            reach = min(THIN * size, 0.01 * shapely.LineString(line).length)
+            for end, before in (line[:2], line[:-3:-1]):
+                beyond = end + reach * (end - before) / np.hypot(*(end - before))
+                gap = shapely.distance(soil.boundary, shapely.Point(end))
+                if gap > 1e-6 * size and not shapely.intersects_xy(soil, *beyond):
+                    yield (
+                        f"walls.{name}.along: it stops {gap:.2g} {unit} short of the outline at "
+                        f"({end[0]:.7g}, {end[1]:.7g}), and water passes through that gap. To "
+                        "close it, draw the wall on past the outline."
+                    )

@@ -251,3 +251,23 @@ def test_a_straight_boundary_covers_all_of_a_survey_that_is_rough_within_its_rea
     layers = [{"material": "a", "bottom": -10}]
     (section,) = built(ground=ground, layers=layers, boundaries={"pond": pond})
     assert length(section.boundaries["pond"]) == pytest.approx(length([ground]), rel=1e-4)
+
+
+@pytest.mark.parametrize(("top", "warned"), [(9.998, True), (10, False), (11, False), (9, False)])
+def test_a_wall_that_stops_a_hair_short_of_the_ground_is_warned_of(top, warned):
+    walls = {"pile": {"along": [[5, 4], [5, top]]}}
+    (section,) = built(box(0, 0, 20, 10), boundaries={"left": LEFT}, walls=walls)
+    assert ["0.002 m short" in warning for warning in section.warnings] == [True] * warned
+
+
+def test_a_drain_typed_to_a_few_figures_lies_on_a_sloping_outline():
+    drains = {"toe": {"along": [[10, 3.3334], [20, 6.6666]]}}
+    (section,) = built([[0, 0], [30, 10], [0, 10]], drains=drains)
+    assert length(section.drains["toe"]) == pytest.approx(np.hypot(10, 10 / 3), rel=1e-4)
+
+
+def test_a_void_inside_the_soil_is_warned_of_unless_it_has_a_boundary():
+    arch = [[0, 5], [5, 5], [10, 8], [15, 5], [20, 5], [20, 10], [0, 10]]
+    assert "encloses a void" in built(box(0, 0, 20, 5), arch)[0].warnings[0]
+    floor = {"type": "seepage", "along": [[5, 5], [15, 5]]}
+    assert built(box(0, 0, 20, 5), arch, boundaries={"floor": floor})[0].warnings == ()
