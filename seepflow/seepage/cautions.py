@@ -6,6 +6,7 @@ import numpy as np
 
 from seepflow.model import FixedHead, WaterLevel
 from seepflow.seepage.devices import EITHER, SHORT
+from seepflow.seepage.flows import velocities
 from seepflow.seepage.level import Level
 
 _FELT = 0.1  # an edge that feels this share of the range of head changes flows by 1% or more
@@ -15,8 +16,15 @@ def cautions(level: Level) -> Iterator[str]:
     yield from _idle_devices(level)
     yield from shortfalls(level)
     yield from _clashes(level)
-    if level.flows.scale > 0:
+    if level.flows.scale > 0 and not _vertical(level):
         yield from _near_edges(level)
+
+
+def _vertical(level: Level) -> bool:
+    """Say whether water only moves up or down, as in a column, whose width is of no account."""
+    speed = np.abs(velocities(level.equations, level.flows.side_flow, slice(None)))
+    across, up = level.mesh.areas @ speed
+    return bool(across < 0.05 * up)
 
 
 def shortfalls(level: Level) -> Iterator[str]:

@@ -25,12 +25,28 @@ class Corners:
     nodes: Ints
     exponents: Floats
 
-    def factors(self, mesh: TriangleMesh) -> Floats:
+    def exponent_at(self, count: int) -> Floats:
+        """Return λ at each of `count` nodes: 1 where head is smooth."""
+        exponent = np.ones(count)
+        exponent[self.nodes] = self.exponents
+        return exponent
+
+    def factors(self, mesh: TriangleMesh, metric: Floats) -> Floats:
         """Return the factor on each triangle's conductance."""
-        factor = np.ones(len(mesh.points))
-        factor[self.nodes] = 2 * self.exponents / (1 + self.exponents**2)
-        least: Floats = factor[mesh.triangles.T].min(axis=0)
-        return least
+        exponent = self.exponent_at(len(mesh.points))[mesh.triangles.ravel()]
+        tips = np.flatnonzero(exponent < 1)
+        power, stretch = exponent[tips], metric[mesh.material[tips // 3]]
+        out, chord, back = (
+            mesh.runs(mesh.ends(sides))
+            for sides in (tips, following(tips), following(following(tips)))
+        )
+        twice = 2 * mesh.areas[tips // 3]
+        # As λ falls the mode becomes a cone, which a sector holds better than a triangle does.
+        sector = np.arctan2(twice, stretched_dot(out, -back, stretch))
+        shape = (sector * twice / stretched_dot(chord, chord, stretch)) ** (1 - power / _SINGULAR)
+        factor = np.ones(len(mesh.triangles))
+        np.minimum.at(factor, tips // 3, shape * 2 * power / (1 + power**2))
+        return factor
 
 
 def find_corners(mesh: TriangleMesh, soils: Soils, held: Ints) -> Corners:

@@ -13,6 +13,7 @@ from numba import njit
 from seepflow.arrays import Flags, Floats, Ints
 
 _LEAF = 10  # nodes in the smallest part
+_NOTHING = 1e-80  # influence dies away in dry soil, and subnormal numbers are very slow
 
 
 class Graph(NamedTuple):
@@ -215,9 +216,11 @@ def _factor(
                 front[row + i] = 1.0 / (front[row + i] if abs(front[row + i]) > least else least)
             kept = m if i < pivots else pivots
             for j in range(kept):
-                factors[u(out + j)] = front[u(row + j)]
+                value = front[u(row + j)]
+                front[u(row + j)] = factors[u(out + j)] = value if abs(value) > _NOTHING else 0.0
             for j in range(m - kept):
-                stack[u(room + j)] = front[u(row + kept + j)]
+                value = front[u(row + kept + j)]
+                stack[u(room + j)] = value if abs(value) > _NOTHING else 0.0
             out, room = out + kept, room + m - kept
         waiting[top], top = f, top + 1
 
@@ -234,7 +237,7 @@ def _substitute(
             total = 0.0
             for j in range(min(i, pivots)):
                 total += factors[u(at + j)] * x[u(base + j)]
-            x[rows[first[f] + i]] -= total
+            x[rows[first[f] + i]] -= total if abs(total) > _NOTHING else 0.0
             at += m if i < pivots else pivots
     for f in range(len(tree) - 1, -1, -1):
         m, base = first[f + 1] - first[f], first[f]
@@ -242,4 +245,5 @@ def _substitute(
             total, at = 0.0, offset[f] + i * m
             for j in range(i + 1, m):
                 total += factors[u(at + j)] * x[u(rows[u(base + j)])]
-            x[tree[f, 0] + i] = (x[tree[f, 0] + i] - total) * factors[at + i]
+            total = (x[tree[f, 0] + i] - total) * factors[at + i]
+            x[tree[f, 0] + i] = total if abs(total) > _NOTHING else 0.0

@@ -68,6 +68,7 @@ class Equations:
         self.links.spread[: self.inner] = self.spread[self.upper_cell]
         self.sloping = (network.drop > 0) & (network.weight >= 0)
         self.falling = np.zeros(len(self.spread), dtype=bool)
+        self.steep = np.zeros(self.inner, dtype=bool)
         self.curved = np.zeros(devices.count, dtype=bool)
         self.curved[network.cell_node[self.cell_curve != SHARP]] = True
         self.bounds = np.empty((4, devices.count))
@@ -122,7 +123,11 @@ class Equations:
         self.links.weight[self.negative] = network.weight[self.negative]
         if head is None:
             self.falling, self.links.weight[self.negative] = sharp, 0.0
+            self.steep = self.sloping
         else:
+            upper, lower = head[network.ends.T]
+            self.steep = self.steep & (upper - lower > 0.5 * network.drop) & (not curves)
+            self.steep |= self._draining(head)
             if curves:
                 self.falling = self._overdriven(head)
             self.falling = (self.falling | sharp) & ~self._over_water(head)
@@ -137,10 +142,18 @@ class Equations:
         dropped = self.negative[drawn & (weight[self.negative] != 0)]
         weight[dropped] = 0.0
         risen = self.falling & self._over_water(head)
-        if risen.any():
-            self.falling = self.falling & ~risen
+        steeper, was_level = self._draining(head) & ~self.steep, ~self.falling[self.upper_cell]
+        if risen.any() or steeper.any():
+            self.falling, self.steep = self.falling & ~risen, self.steep | steeper
             self._set_levels()
-        return bool(len(dropped) or (head < self.y)[network.cell_node[risen]].any())
+        felt = (head < self.y)[network.cell_node[risen]].any()
+        return bool(len(dropped) or felt or (steeper & was_level).any())
+
+    def _draining(self, head: Floats) -> Flags:
+        """Flag the links from a saturated node to one whose head is below their mid-height."""
+        (i, j), psi = self.network.ends.T, head - self.y
+        draining: Flags = (psi[i] >= 0) & (psi[j] < 0.499 * self.network.drop) & self.sloping
+        return draining
 
     def _over_water(self, head: Floats) -> Flags:
         wet = head > self.y + 1e-9 * self.size
@@ -179,12 +192,12 @@ class Equations:
     def _set_levels(self) -> None:
         network, links = self.network, self.links
         top, low = self.y[network.ends[:, 0]], self.y[network.ends[:, 1]]
-        level = low
-        if len(self.tables) > SATURATED + 1:
-            # At mid-height the form is second order, where the mesh can resolve the curve.
-            reach = np.array([0.0, 0.0, *map(capillary_length, self.tables[SATURATED + 1 :])])
-            square = reach[links.curve[: self.inner]] ** 2
-            level = low + 0.5 * network.drop * square / (square + network.drop**2 + 1e-300)
+        # At mid-height the form is second order. At the lower node it is exact for saturated soil
+        # that drains downward, which matters the more, the less the mesh resolves the curve.
+        reach = np.array([0.0, 0.0, *map(capillary_length, self.tables[SATURATED + 1 :])])
+        level, steep = low + 0.5 * network.drop, np.flatnonzero(self.steep)
+        drop, square = network.drop[steep], reach[links.curve[steep]] ** 2
+        level[steep] = low[steep] + 0.5 * drop * square / (square + drop**2)
         falling = self.falling[self.upper_cell] & self.sloping
         self.levels[: self.inner, 0] = np.where(falling, top, level)
         self.levels[: self.inner, 1] = np.where(falling, low, level)

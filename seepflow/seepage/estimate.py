@@ -17,18 +17,21 @@ _OF_FLOWS = 2 / 3  # the share of each difference that is taken as the finer sol
 _OF_HEADS = 0.5
 _OF_ENERGY = 0.36
 _OF_FRONTS = 0.03  # of the power spent in links that the free surface crosses
+_FRONT = 2.0  # a front is this many times steeper than the range of head over the soil's extent
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """Errors of the finer solution, and their sources by edge of the coarser mesh.
 
-    `flow` is relative to the whole flow and `head` to the range of head. `drift` is the part of
+    `flow` is relative to the whole flow and `head` to the range of head. `gap` is
+    `flow` without the second guard. `drift` is the part of
     `head` that comes from afar. `power` sums to a relative error, weighted so that tight soils
     count; `bend` is the local error of head.
     """
 
     flow: float
+    gap: float
     head: float
     drift: float
     power: Floats
@@ -37,6 +40,7 @@ class Estimate:
     def worse(self, other: "Estimate") -> "Estimate":
         return Estimate(
             max(self.flow, other.flow),
+            max(self.gap, other.gap),
             max(self.head, other.head),
             max(self.drift, other.drift),
             np.maximum(self.power, other.power),
@@ -51,19 +55,30 @@ def estimate(
     mesh, flow = coarse.mesh, max(fine.flows.scale, least_flow)
     span = max(fine.head_range, least_range, 1e-6 * fine.equations.size)
     if flow == 0:
-        return Estimate(0.0, 0.0, 0.0, np.zeros(len(mesh.edges)), np.zeros(len(mesh.edges)))
+        return Estimate(0.0, 0.0, 0.0, 0.0, np.zeros(len(mesh.edges)), np.zeros(len(mesh.edges)))
     a, b = coarse.flows, fine.flows
     gaps = [a.named[name] - b.named[name] for name in b.named]
-    gap = max(map(abs, [*gaps, a.inflow - b.inflow, a.outflow - b.outflow])) / flow
+    gap = _OF_FLOWS * max(map(abs, [*gaps, a.inflow - b.inflow, a.outflow - b.outflow])) / flow
     energy, power = _energy(coarse, fine, span, flow)
-    head, drift, bend = _heads(coarse, fine, tolerance)
-    return Estimate(max(_OF_FLOWS * gap, energy), head / span, drift / span, power, bend / span)
+    head, drift, bend = _heads(coarse, fine, tolerance, span)
+    return Estimate(max(gap, energy), gap, head / span, drift / span, power, bend / span)
 
 
 def _link_edges(level: Level) -> np.ndarray:
     edge = np.empty(len(level.network.weight), dtype=np.int64)
     edge[level.network.side_link] = level.mesh.side_edge
     return edge
+
+
+def _foreseen(coarse: Level, head: Floats) -> Floats:
+    """Return the head midway along each edge, with what the correction at corners accounts for."""
+    mesh, middle = coarse.mesh, midway(coarse.mesh, head)
+    exponent = coarse.network.corners.exponent_at(len(head))
+    for tip, other in (mesh.edges.T, mesh.edges.T[::-1]):
+        at = np.flatnonzero(exponent[tip] < 0.5)
+        power = exponent[tip[at]]
+        middle[at] += (1 - 2 * power) * (0.5**power - 0.5) * (head[other[at]] - head[tip[at]])
+    return middle
 
 
 def _energy(coarse: Level, fine: Level, span: float, flow: float) -> tuple[float, Floats]:
@@ -73,7 +88,7 @@ def _energy(coarse: Level, fine: Level, span: float, flow: float) -> tuple[float
     head, curve = fine.soil_head, soils.curve[network.material]
     psi = head - fine.network.y + 1e-9 * fine.equations.size
     kr = np.array([slopes(soils.tables, curve, FLOW, psi[at]) for at in (i, j, count + edge)])
-    surplus = (head[count:] - midway(mesh, head[:count]))[edge] * np.sqrt(kr.min(axis=0))
+    surplus = (head[count:] - _foreseen(coarse, head[:count]))[edge] * np.sqrt(kr.min(axis=0))
     # The four halves of a triangle are similar to it, so they have its conductances.
     d, weight = surplus[network.side_link].reshape(-1, 3).T, network.side_weight.reshape(-1, 3).T
     energy = 2 * sum(weight[s] * (d[s] ** 2 + (d[s - 1] - d[s - 2]) ** 2) for s in range(3))
@@ -93,7 +108,9 @@ def _energy(coarse: Level, fine: Level, span: float, flow: float) -> tuple[float
     return float(error.sum()) / total, np.bincount(edge, weighted, len(mesh.edges))
 
 
-def _heads(coarse: Level, fine: Level, tolerance: float) -> tuple[float, float, Floats]:
+def _heads(
+    coarse: Level, fine: Level, tolerance: float, span: float
+) -> tuple[float, float, Floats]:
     """Return the greatest error of pressure head, the greatest at a node, and its local sources."""
     network, mesh, soils = coarse.network, coarse.mesh, coarse.network.soils
     count, edge, (i, j) = len(network.y), _link_edges(coarse), network.ends.T
@@ -101,12 +118,14 @@ def _heads(coarse: Level, fine: Level, tolerance: float) -> tuple[float, float, 
     old, new = coarse.field.pressure_head, fine.field.pressure_head
     least = np.where(curve == SHARP, 0.0, -np.inf)
     middle = np.maximum(new[count + edge], least)
-    # Head is unbounded in slope at corners, so edges far shorter than their soil count for less.
     extent = np.sqrt(np.bincount(mesh.material, mesh.areas, len(soils.names)))[network.material]
-    weight = np.minimum(np.hypot(*mesh.runs(network.ends).T) / (4 * tolerance * extent), 1.0)
-    # So does the suction in soil too dry for it to bear on strength or storage.
+    length = np.hypot(*mesh.runs(network.ends).T)
     driest = np.minimum(np.minimum(new[i], new[j]), middle)
-    weight *= np.where(curve == SHARP, 1.0, np.sqrt(slopes(soils.tables, curve, STORE, driest)))
+    felt = _bearing(
+        coarse, driest, np.abs(fine.soil_head[i] - fine.soil_head[j]) / length, extent / span
+    )
+    # Head is unbounded in slope at corners, so edges far shorter than their soil count for less.
+    weight = felt * np.minimum(length / (4 * tolerance * extent), 1.0)
     between = np.abs(middle - np.maximum((old[i] + old[j]) / 2, least)) * weight
     bend = np.abs(middle - np.maximum((new[i] + new[j]) / 2, least)) * weight
     at_nodes = [np.abs(np.maximum(new[n], least) - np.maximum(old[n], least)) for n in (i, j)]
@@ -114,9 +133,26 @@ def _heads(coarse: Level, fine: Level, tolerance: float) -> tuple[float, float, 
     domain = coarse.equations.devices.domain
     spots = np.vstack([domain.watched[:, :2], *domain.probes.values()])
     if len(spots):
-        drift = max(
-            drift, float(np.nan_to_num(np.abs(fine.field.at(spots) - coarse.field.at(spots))).max())
-        )
+        links = network.side_link.reshape(-1, 3)[coarse.field.locate(spots)[0]]
+        moved = np.nan_to_num(np.abs(fine.field.at(spots) - coarse.field.at(spots)))
+        drift = max(drift, float((moved * felt[links].max(axis=1)).max()))
     by_edge = np.zeros(len(mesh.edges))
     np.maximum.at(by_edge, edge, _OF_HEADS * bend)
     return _OF_HEADS * max(float(between.max()), drift), _OF_HEADS * drift, by_edge
+
+
+def _bearing(coarse: Level, psi: Floats, gradient: Floats, scale: Floats) -> Floats:
+    """Return how much an error of head counts in each link: 1 but in suction.
+
+    Suction bears on strength and storage the less, the drier the soil. And at a wetting front the
+    least shift is a large error of head, so there it is the shift that counts.
+    """
+    network, soils = coarse.network, coarse.network.soils
+    curve, steepest = soils.curve[network.material], np.zeros(len(network.y))
+    if (curve == SHARP).all():
+        return np.ones(len(curve))
+    for end in network.ends.T:
+        np.maximum.at(steepest, end, gradient)
+    sharpness = np.maximum(steepest[network.ends].max(axis=1) * scale / _FRONT, 1.0)
+    wetness = np.sqrt(slopes(soils.tables, curve, STORE, psi))
+    return np.where((curve != SHARP) & (psi < 0), wetness / sharpness, 1.0)

@@ -45,7 +45,24 @@ def initial_heads(before: Water, mesh: TriangleMesh, curved: Flags) -> Floats:
     new = np.isnan(head)
     if new.any():
         head[new] = head[~new][KDTree(spots[~new]).query(spots[new])[1]]
+    if drained.field is not None and not before.undrained:
+        dry = ~curved & (head < y) & ~new
+        head[dry] = np.minimum(head[dry], _water_table(drained.field, spots[dry]))
     return head
+
+
+def _water_table(field: PressureField, spots: Floats) -> Floats:
+    """Return the head of the free water nearest to dry spots, or one far below if that is above.
+
+    A dry node's own head only says that its element was empty, and would fill a larger one.
+    """
+    wet = np.flatnonzero(field.pressure_head >= 0)
+    nowhere = np.full(len(spots), field.points[:, 1].min() - np.ptp(field.points[:, 1]))
+    if not len(wet) or not len(spots):
+        return nowhere
+    nearest = wet[KDTree(field.points[wet]).query(spots)[1]]
+    head = field.pressure_head[nearest] + field.points[nearest, 1]
+    return np.where(field.points[nearest, 1] <= spots[:, 1], head, nowhere)
 
 
 def load_change(

@@ -72,10 +72,10 @@ def levelled(equations: Equations, head: Floats) -> Floats:
     shore = np.where(wet[shore[:, :1]], shore[:, ::-1], shore)
     highest = np.full(len(y), -np.inf)
     np.maximum.at(highest, shore[:, 0], head[shore[:, 1]])
-    idle = np.isfinite(highest) & ~equations.curved[: len(y)] & (highest < head)
-    idle &= head <= equations.bounds[0, : len(y)] + 1e-9 * equations.size
-    idle &= equations.bounds[0, : len(y)] < equations.bounds[1, : len(y)]
-    head[idle] = highest[idle]
+    floor, ceiling = equations.bounds[:2, : len(y)]
+    above = np.isfinite(highest) & ~equations.curved[: len(y)] & (highest < floor)
+    above &= floor < ceiling
+    head[above] -= (floor - highest)[above]
     return head
 
 

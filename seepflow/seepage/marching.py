@@ -119,8 +119,15 @@ class March:
         per_time = (1 + 2 * ratio) / ((1 + ratio) * step)
         uptake = Uptake(storage.stores, per_time, reference, storage.loaded)
         linear = self._extrapolated(time, 2)
-        guess = np.where(last.head > equations.y, linear, last.head)
-        solution = newton(equations, guess, uptake, limit=20 if self.steps else 200, accuracy=1e-6)
+        guess = np.where(last.head > equations.bounds[0], linear, last.head)
+        solution = newton(
+            equations,
+            guess,
+            uptake,
+            limit=20 if self.steps else 200,
+            accuracy=2e-5,
+            settled=0.2 * self._accuracy * self.span,
+        )
         if not solution.converged:
             self._require_progress(step, solution)
             return None, step / 4

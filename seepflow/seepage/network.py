@@ -33,6 +33,7 @@ class Network:
 
     mesh: TriangleMesh
     soils: Soils
+    corners: Corners
     breadth: Floats  # (triangles,): 1 in a plane case, 2 π r if axisymmetric
     k: Floats  # (triangles,)
     side_weight: Floats  # (3 triangles,): each side's share of its link's T
@@ -97,7 +98,7 @@ def build_network(
 ) -> Network:
     k = soils.k_in(mesh)
     breadth = 2 * np.pi * mesh.centroids[:, 0] if axisymmetric else np.ones(len(k))
-    scale = k * breadth * corners.factors(mesh)
+    scale = k * breadth * corners.factors(mesh, soils.metric)
     side_weight = np.concatenate(
         [
             _side_weights(mesh, slice(i, i + _BATCH), soils.shape, scale)
@@ -115,7 +116,7 @@ def build_network(
     weight = np.bincount(side_link, side_weight, len(sides))
     weight[np.abs(weight) < 1e-9 * scale[sides // 3]] = 0.0  # round-off, opposite right angles
     material = mesh.material[sides // 3]
-    return Network(mesh, soils, breadth, k, side_weight, side_link, ends, weight, material)
+    return Network(mesh, soils, corners, breadth, k, side_weight, side_link, ends, weight, material)
 
 
 def _side_weights(mesh: TriangleMesh, batch: slice, shape: Floats, scale: Floats) -> Floats:

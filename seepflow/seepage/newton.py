@@ -34,13 +34,15 @@ def newton(
     *,
     limit: int,
     accuracy: float = 1e-8,
+    settled: float = 0.0,
     follow: bool = True,
 ) -> Solution:
     """Iterate until the residuals are under `accuracy` of the flow, and heads have stopped moving.
 
     Both are needed: a tight core adds nothing to the first, yet its heads matter.
     """
-    stepper, settled = Stepper(equations, uptake, accuracy), 3 * accuracy * equations.size
+    stepper = Stepper(equations, uptake, accuracy)
+    settled = max(settled, 3e-8 * equations.size) if settled else 3 * accuracy * equations.size
     head = np.clip(guess, equations.bounds[0], equations.bounds[1])
     if follow:
         equations.follow(head)

@@ -5,7 +5,7 @@ difference is the error of space and time together. If it is too large, both are
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -26,7 +26,7 @@ from seepflow.seepage.stopwatch import Stopwatch
 from seepflow.water import Water
 
 REPORTS = 20  # evenly spaced, unless the stage lists its own times
-NODE_SHARE = 0.2  # of mesh.max_nodes, since every node is solved for hundreds of times
+_WORK = 8  # nodes times steps may reach this many times mesh.max_nodes
 _STEP_ERROR = 0.05  # of the tolerance, in one step on the halved mesh
 _MOST_PASSES = 8
 _FAINT = 0.02  # errors are relative to no less than this share of the stage's greatest flow
@@ -64,7 +64,7 @@ def transient_seepage(
 ) -> Solved:
     """Follow a stage through its duration. `progress` gets the share of it that a pass has done."""
     settings, times = domain.state.case.mesh, reported_times(domain)
-    tolerance, room = settings.tolerance, int(NODE_SHARE * settings.max_nodes / 4)
+    tolerance, previous = settings.tolerance, np.inf
     with meshing.running():
         mesh, reason = _first_mesh(domain)
     corners, accuracy = domain.corners(mesh), _STEP_ERROR * tolerance
@@ -79,18 +79,23 @@ def transient_seepage(
         error = run.worst
         if run.failure or error is None or run.coarse is None or reason is not None or not left:
             break
-        if max(error.flow, error.head) <= tolerance or len(mesh.points) > 0.7 * room:
+        worst = max(error.flow, error.head)
+        room = (
+            _WORK
+            * settings.max_nodes
+            // (4 * marches[1].steps * (1 + (len(domain.soils.tables) > 2)))
+        )
+        room = min(room, settings.max_nodes // 4)
+        if worst <= tolerance or len(mesh.points) > 0.6 * room:
             break
         nothing = np.zeros((len(mesh.points), 0))
         with meshing.running():
-            mesh = next_mesh(run.coarse, corners, error, 0 * error.bend, tolerance, room, nothing)[
-                0
-            ]
-        # What the mesh's own indicators cannot explain is taken to come from the steps.
-        unexplained = max(
-            error.flow - 1.5 * float(error.power.sum()), error.drift - float(error.bend.max())
-        )
-        accuracy /= float(np.clip(2 * unexplained / tolerance, 1.0, 3.0))
+            mesh, _ = next_mesh(
+                run.coarse, corners, error, 0 * error.bend, tolerance, room, nothing
+            )
+        if worst > 0.7 * previous:  # the last refinement did little, so the steps are suspect
+            accuracy /= 3
+        previous = worst
     limited = steady.AT_LIMIT if left else steady.AT_CORNER
     return _solved(run, times, reason or limited)
 
@@ -131,11 +136,12 @@ def _run(
         for time, rough, level in zip(times, coarse.run(times), fine.run(times), strict=True):
             peak = max(peak, level.flows.scale)
             error = estimate(rough, level, tolerance, _FAINT * peak, fine.span)
+            error = replace(error, flow=error.gap)
             run.worst = error if run.worst is None else run.worst.worse(error)
             run.coarse = rough
             run.levels.append(rough if keep_coarse else level)
             run.errors.append(
-                (2.5 * error.flow, 3 * error.head) if keep_coarse else (error.flow, error.head)
+                (2.5 * error.gap, 3 * error.head) if keep_coarse else (error.gap, error.head)
             )
             for warning in shortfalls(run.levels[-1]):
                 run.warnings.setdefault(warning.partition(":")[0], f"{warning} (time {time:g})")
@@ -144,6 +150,10 @@ def _run(
         if not run.levels:
             raise
         run.failure = str(error)
+    # Two meshes can agree by luck at one time, but not at the times around it too.
+    gaps = np.array([gap for gap, _ in run.errors])
+    for i, (gap, head) in enumerate(run.errors):
+        run.errors[i] = (max(gap, float(np.median(gaps[max(i - 2, 0) : i + 3]))), head)
     return run
 
 
