@@ -29,6 +29,10 @@ INTRODUCTION = """\
 The basis of a value is *exact* (a closed form), *published* (the source's figure) or *computed* (a
 second program, or a converged mesh). A result is a path into `results.json`, without `stages.`, and
 is in the case's own units.
+
+Published values were read second-hand, where each source says, except those of Isenhower (drained
+failures), López-Acosta, Auvinet and Pérez (the shaft), Morgenstern (1963) and Skempton (Carsington).
+The name on a closed form is an attribution: the formula was evaluated, and the book was not opened.
 """
 
 
