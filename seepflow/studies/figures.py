@@ -2,11 +2,14 @@
 
 import itertools
 import math
+from contextlib import suppress
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from seepflow.errors import InputError
+from seepflow.model import Case
 from seepflow.output.figures import style
 from seepflow.output.figures.style import plain
 from seepflow.studies.back_analysis import NEARLY, BackAnalysis
@@ -50,6 +53,14 @@ def _spans_decades(values: object) -> bool:
     return bool(len(sizes) and sizes.min() > 0 and sizes.max() >= 100 * sizes.min())
 
 
+def _as_number(case: Case, path: str, value: object) -> float | None:
+    """Return a swept value in the case's units, if it is a number, with or without a unit."""
+    if isinstance(value, str):
+        with suppress(InputError):
+            value = case.with_values({path: value}).value(path)
+    return value if isinstance(value, int | float) and not isinstance(value, bool) else None
+
+
 def _sweep(study: Sweep) -> Figure:
     """Draw each result against the path with the most values, a line for each of the others'."""
     paths = study._telling(4)
@@ -57,8 +68,9 @@ def _sweep(study: Sweep) -> Figure:
     across = max(study.vary, key=lambda path: len(study.vary[path]))
     others = {path: values for path, values in study.vary.items() if path != across}
     values = study.vary[across]
-    numeric = all(type(value) in (int, float) for value in values)
-    x = np.array(values if numeric else range(len(values)), dtype=float)
+    numbers = [_as_number(study.case, across, value) for value in values]
+    numeric = None not in numbers
+    x = np.array(numbers if numeric else range(len(values)), dtype=float)
     order = np.argsort(x)
     count = math.prod(map(len, others.values()))
     shown = set(np.linspace(0, count - 1, _MOST_LINES).round().tolist())
@@ -146,7 +158,9 @@ def _reliability(study: Reliability) -> Figure:
             ranked = list(study.results[path]["importance"].items())[:8][::-1]
             ax = axes[columns * row + 1]
             names = [plain(name.removeprefix("materials."), 32) for name, _ in ranked]
-            ax.barh(range(len(ranked)), [value for _, value in ranked], 0.6, tick_label=names)
+            ax.barh(range(len(ranked)), [value for _, value in ranked], 0.6)
+            ax.set_yticks(range(len(ranked)), names)
+            ax.set_ylim(-0.5, max(len(ranked), 3) - 0.5)
             ax.axvline(0, color=style.GREY, lw=0.6)
             reach = max([1.0, *(abs(value) for _, value in ranked)])
             title = f"What matters most ({study.results[path]['explained'] or 0:.0%} explained)"
@@ -164,8 +178,7 @@ def _histogram(ax: Axes, study: Reliability, path: str) -> None:
     if is_factor(path):
         failing = edges[:-1] < 1
         if failing.any():
-            upto = np.minimum(edges[: failing.sum() + 1], 1)
-            ax.stairs(counts[failing], upto, fill=True, color=style.RED)
+            ax.stairs(counts[failing], edges[: failing.sum() + 1], fill=True, color=style.RED)
         sign = "<" if found["probability_is_upper_bound"] else "="
         title += f", P(F < 1) {sign} {found['probability_of_failure']:.3g}"
     unsolved = f" ({len(study.errors)} unsolved, not shown)" * bool(study.errors)

@@ -21,7 +21,7 @@ from seepflow.studies import statistics
 from seepflow.studies.dispatch import Progress, Workers, run_all
 from seepflow.studies.fields import field_groups
 from seepflow.studies.journal import Journal
-from seepflow.studies.runner import Record, Runner, one_thread, overridden
+from seepflow.studies.runner import Record, Runner, is_strength, one_thread, overridden
 from seepflow.studies.sampling import SampleJob
 from seepflow.studies.study import Study, Tally, saved, write_csv
 from seepflow.studies.summaries import headline, is_factor, label, most_telling
@@ -205,14 +205,17 @@ class _Findings:
             )
         paths = [variable.path for variable in job.variables]
         draws = dict(zip(paths, self.draws.T, strict=True))
+        hydraulic = {path: drawn for path, drawn in draws.items() if not is_strength(path)}
         columns = zip(job.columns, self.outcomes.T, strict=True)
         outcomes = {path: values for path, values in columns if np.isfinite(values).any()}
         results = {}
         for path, values in outcomes.items():
-            results[path] = statistics.spread(values)
+            results[path] = statistics.spread(values, 1.0 if is_factor(path) else None)
             if is_factor(path):
                 results[path] |= statistics.failure(values, solved, self.samples)
-            results[path] |= statistics.importance(values, draws)
+            # Strength cannot move a flow or a check, so any effect found would be chance.
+            causes = hydraulic if path.split(".")[2] in ("seepage", "checks") else draws
+            results[path] |= statistics.importance(values, causes)
         return Reliability(
             case=job.runner.case,
             warnings=tuple(self._warnings(results)),

@@ -12,15 +12,20 @@ _ENOUGH = 10  # failures, and survivals, before their count is trusted for the r
 _SAME = 1e-6  # a result that scatters by less than this share of itself shows only solver noise
 
 
-def spread(values: Floats) -> dict[str, Any]:
-    """Return the mean, spread and histogram of the finite values."""
+def spread(values: Floats, limit: float | None = None) -> dict[str, Any]:
+    """Return the mean, spread and histogram of the finite values. No bar straddles `limit`."""
     values = values[np.isfinite(values)]
     low, high, mean = float(values.min()), float(values.max()), float(values.mean())
     if high - low <= _SAME * abs(mean):
         std, counts, edges = 0.0, [len(values)], [low, high]
     else:
-        bars = np.histogram(values, int(np.clip(math.sqrt(len(values)), 5, 50)))
-        std, counts, edges = float(values.std(ddof=1)), bars[0].tolist(), bars[1].tolist()
+        bounds = np.linspace(low, high, 1 + int(np.clip(math.sqrt(len(values)), 5, 50)))
+        if limit is not None and low < limit < high:
+            width = bounds[1] - bounds[0]
+            steps = np.arange((low - limit) // width, (high - limit) // width + 2)
+            bounds = limit + width * steps
+        std, edges = float(values.std(ddof=1)), bounds.tolist()
+        counts = np.histogram(values.clip(edges[0], edges[-1]), bounds)[0].tolist()
     percentiles = np.percentile(values, [5, 50, 95]).tolist()
     return {
         "samples": len(values),
@@ -87,7 +92,8 @@ def importance(values: Floats, draws: dict[str, Floats]) -> dict[str, Any]:
     would hide φ′ behind a c′ that falls as it rises.
     """
     known = np.isfinite(values)
-    if known.sum() < len(draws) + 2 or np.ptp(values[known]) <= _SAME * np.abs(values[known]).max():
+    still = np.ptp(values[known]) <= _SAME * np.abs(values[known]).max()
+    if still or not draws or known.sum() < len(draws) + 2:
         return {"importance": {}, "explained": None}
     result = _centred_ranks(values[known])
     ranks = np.column_stack([_centred_ranks(drawn[known]) for drawn in draws.values()])

@@ -31,9 +31,10 @@ def test_the_four_design_questions(examples, tmp_path, capsys):
 
 def test_the_levee_with_random_fields(command, examples):
     case = examples / "levee-fields.toml"
-    status, output, _ = command("reliability", case, "--samples", 3, "--jobs", 1, "--json")
+    status, output, _ = command("reliability", case, "--samples", 4, "--jobs", 1, "--json")
     found = json.loads(output)
-    assert (status, found["solved"]) == (0, 3)
+    assert (status, found["solved"]) == (0, 4)
     for path in ("stability.bishop.factor_of_safety", "seepage.flows.river"):
         result = found["results"][f"stages.0.{path}"]
         assert 0 < result["std"] < result["mean"]
+    assert list(result["importance"]) == ["materials.foundation.k"]

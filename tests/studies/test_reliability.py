@@ -37,7 +37,8 @@ def test_phi_zero_slope_with_lognormal_strength(clay_slope):
     assert found["probability_of_failure"] == approx(NormalDist().cdf(-index), abs=1 / 5000)
     assert found["interval"][0] < NormalDist().cdf(-index) < found["interval"][1]
     assert found["reliability_index"] == approx(index, rel=0.003)
-    assert sum(found["histogram"]["counts"]) == 5000
+    edges, counts = found["histogram"]["edges"], found["histogram"]["counts"]
+    assert (sum(counts[: edges.index(1)]), sum(counts)) == (found["failures"], 5000)
 
 
 def test_the_closed_form_holds_with_a_search_in_every_sample(clay_slope):

@@ -25,6 +25,13 @@ def test_every_combination_is_run_in_the_order_of_nested_loops(square):
     assert study.runs[1].summary["stages"][0]["seepage"]["inflow"] == approx(2e-6)
 
 
+def test_values_with_units_are_drawn_to_scale(square):
+    study = seepflow.sweep(square, {"materials.sand.k": ["1e-3 cm/s", 2e-6]})
+    ax = study.figure().axes[0]
+    assert ax.lines[0].get_xydata() == approx(np.array([[2e-6, 2e-6], [1e-5, 1e-5]]))
+    assert ax.get_xlabel() == "materials.sand.k [m/s]"
+
+
 def test_a_failed_run_keeps_its_reason_and_the_rest_go_on(square, tmp_path):
     study = seepflow.sweep(square, {"materials.sand.k": [-1, 1e-6]}, out=tmp_path)
     failed, solved = json.loads((tmp_path / "sweep.json").read_text(encoding="utf-8"))["runs"]
