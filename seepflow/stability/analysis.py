@@ -14,6 +14,7 @@ from seepflow.errors import InputError, SolverError
 from seepflow.model import Stability
 from seepflow.stability import cautions, evidence
 from seepflow.stability import kernel as k
+from seepflow.stability.cautions import shown
 from seepflow.stability.descent import Problem
 from seepflow.stability.given import given_masses
 from seepflow.stability.mass import Solution, cut_mass, rules_for, solve_mass
@@ -85,7 +86,8 @@ def _of_case(water: Water, options: Stability) -> Iterable[str]:
 
 
 def _on_given_surface(task: _Task) -> dict[str, SlopeResult]:
-    slope, options, results = task.slope, task.options, {}
+    slope, options = task.slope, task.options
+    results: dict[str, SlopeResult] = {}
     masses = given_masses(slope, options)
     found = [mass.site.conditions(task.strengths) for mass in masses]
     where = "stability.polyline" if options.circle is None else "stability.circle"
@@ -107,7 +109,7 @@ def _on_given_surface(task: _Task) -> dict[str, SlopeResult]:
             x = worst.mass.base[[0, -1], 0]
             notes.append(
                 f"{where}: more than one mass can slide on it. The {method} factor is the least, "
-                f"that of the mass from x = {x[0]:.5g} to {x[1]:.5g}."
+                f"that of the mass from x = {shown(x[0])} to {shown(x[1])}."
             )
         if worst.crack and options.circle is not None and options.tension_crack is None:
             notes.append(
@@ -133,7 +135,8 @@ def _no_solution(where: str, method: str) -> str:
 def _by_search(task: _Task, threads: int) -> dict[str, SlopeResult]:
     slope, options, strengths = task.slope, task.options, task.strengths
     region = region_of(slope, options, strengths)
-    lattice, results = slope.lattice(strengths, options.seismic > 0, 1), {}
+    lattice = slope.lattice(strengths, options.seismic > 0, 1)
+    results: dict[str, SlopeResult] = {}
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as pool:
         for method in options.methods:
             rules = rules_for(method, options, slope, strengths)

@@ -19,10 +19,15 @@ SMALL_M_ALPHA = 0.2
 _PRESSING = 0.005  # an end this close to a limit, over the surface's span, presses against it
 
 
+def shown(coordinate: float) -> str:
+    """Return a coordinate for a message, with no exponent even on a survey grid."""
+    return f"{round(float(coordinate), 2):.10g}"
+
+
 def _among(x: Floats) -> str:
     if len(x) == 1:
-        return f"1 slice, at x = {x[0]:.5g}"
-    return f"{len(x)} slices, between x = {x.min():.5g} and {x.max():.5g}"
+        return f"1 slice, at x = {shown(x[0])}"
+    return f"{len(x)} slices, between x = {shown(x.min())} and {shown(x.max())}"
 
 
 def of_solution(
@@ -105,7 +110,7 @@ def _of_roots(where: str, solution: Solution) -> Iterator[str]:
 def of_section(method: str, section: Section, surface: Floats) -> Iterator[str]:
     """Warn of each wall that the surface crosses."""
     for name, lines in section.walls.items():
-        wall = shapely.multilinestrings([shapely.linestrings(line) for line in lines])
+        wall = shapely.MultiLineString([line.tolist() for line in lines])
         if lines and shapely.dwithin(wall, shapely.linestrings(surface), 10 * section.tolerance):
             yield (
                 f"walls.{name}: the {method} surface crosses this wall, which adds no strength "
@@ -123,12 +128,12 @@ def of_limits(
         limits = getattr(options, key)
         if np.abs(ground.x[[0, -1]] - x).min() <= near:
             yield (
-                f"stability: {subject} ends at the model's edge, x = {x:.5g}, so a lower factor "
+                f"stability: {subject} ends at the model's edge, x = {shown(x)}, so a lower factor "
                 "may lie beyond it. Make the model wider."
             )
         elif limits and limits[0] < limits[1] and np.abs(np.array(limits) - x).min() <= near:
             yield (
-                f"stability.{key}: {subject} presses against this limit, at x = {x:.5g}, so a "
+                f"stability.{key}: {subject} presses against this limit, at x = {shown(x)}, so a "
                 "lower factor may lie beyond it. Widen the range."
             )
     if solution.thickness <= 1.02 * bounds.min_depth:

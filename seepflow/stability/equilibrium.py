@@ -260,7 +260,7 @@ def solve(rules: Rules, slices: Floats, n: int, center: tuple[float, float]) -> 
         hold += (resist + push * tan * slices[i, k.SIN]) * secant
         press, uplift = press + slices[i, k.PRESS], uplift + water
     method = rules.method
-    if (abs(drive) if method <= k.BISHOP else drive) <= 1e-9 * size:
+    if (abs(drive) if method <= k.BISHOP else drive) <= 1e-5 * size:
         return 0.0, 0.0
     r = drive / hold if drive * hold > 0.0 else 1.0
     span = abs(slices[n - 1, k.X_FRONT] - slices[0, k.X_BACK])

@@ -104,7 +104,7 @@ def _janbu_correction(slices: Floats, n: int) -> float:
         cohesion, friction = cohesion + slices[i, k.COHESION], friction + slices[i, k.TAN_PHI]
     ratio = sag * abs(run) / (run * run + rise * rise)
     b = 0.69 if friction == 0.0 else 0.31 if cohesion == 0.0 else 0.5
-    return 1.0 + b * (ratio - 1.4 * ratio * ratio)
+    return float(1.0 + b * (ratio - 1.4 * ratio * ratio))
 
 
 @kernel

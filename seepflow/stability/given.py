@@ -11,6 +11,7 @@ from seepflow.geometry import Section
 from seepflow.geometry.lines import edges_of, nearest_on
 from seepflow.geometry.outline import REACH
 from seepflow.model import Stability
+from seepflow.stability.cautions import shown
 from seepflow.stability.mass import Circle, Mass, cut_mass
 from seepflow.stability.shapes import chords, divide
 from seepflow.stability.slicing import AIRED, BLOCKED, LEAVES, WHOLE
@@ -69,7 +70,7 @@ def _is_main_fault(masses: list[Mass], paths: list[Floats]) -> bool:
 
 
 def _fault(section: Section, path: Floats, mass: Mass | None, fate: int, stop: float) -> str:
-    at = f"({stop:.5g}, {np.interp(stop, *path.T):.5g})"
+    at = f"({shown(stop)}, {shown(np.interp(stop, *path.T))})"
     if fate == BLOCKED:
         return f"at {at} it meets a vertical face of impenetrable material. Pass over or under it."
     if fate == LEAVES:
@@ -81,7 +82,7 @@ def _fault(section: Section, path: Floats, mass: Mass | None, fate: int, stop: f
         at_side = np.abs(section.ground[[0, -1], 0] - x).min() <= section.tolerance
         if at_side and y < section.ground_at(x) - REACH * section.size:
             return (
-                f"it leaves the soil at ({x:.5g}, {y:.5g}), through the model's side, but a "
+                f"it leaves the soil at ({shown(x)}, {shown(y)}), through the model's side, but a "
                 "surface must end on the ground. Move it, or make the model wider."
             )
     return ""

@@ -53,7 +53,7 @@ def _sides(waters: Sequence[Water], x: Floats, more: list[Floats]) -> Floats:
     every = np.unique(np.clip(np.concatenate([x, *more]), x[0], x[-1]))
     sides = every[np.r_[True, np.diff(every) > 2 * SLIVER * waters[0].section.size]]
     sides[-1] = x[-1]
-    return sides
+    return np.asarray(sides)
 
 
 def _inside(x: Floats) -> Floats:

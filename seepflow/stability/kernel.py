@@ -41,7 +41,8 @@ def kernel(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """Compile a function that only other kernels call."""
-    return cast(_Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(_Function, njit(**options)(function))
 
 
 class Ground(NamedTuple):

@@ -43,7 +43,7 @@ class Region:
         return np.split(self.bounds.floors, self.bounds.floor_start[1:-1], axis=1)
 
     def distance_at(self, x: Floats) -> Floats:
-        return np.interp(x, self.bounds.track[1], self.bounds.track[0])
+        return np.asarray(np.interp(x, self.bounds.track[1], self.bounds.track[0]))
 
     def point_at(self, distance: Floats) -> tuple[Floats, Floats]:
         along, x, y = self.bounds.track
@@ -70,7 +70,7 @@ def region_of(slope: Slope, options: Stability, strengths: Strengths) -> Region:
         min_depth=max(float(least), 100 * section.tolerance),
         crack_depth=float(options.tension_crack.depth) if options.tension_crack else 0.0,
     )
-    line = shapely.linestrings(ground)
+    line = shapely.LineString(ground)
     corners = shapely.get_coordinates(shapely.simplify(line, 0.005 * slope.height))
     along = np.asarray(shapely.line_locate_point(line, shapely.points(corners)))
     outcrops = _outcrops(section, line, floors)

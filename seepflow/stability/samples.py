@@ -38,7 +38,7 @@ def sample_factors(water: Water, values: Mapping[str, Floats]) -> dict[str, Floa
     slope, strengths = slope_of(water, None), strengths_of(state)
     count = len(next(iter(values.values())))
     seismic = np.broadcast_to(values.get("stability.seismic", options.seismic), count).tolist()
-    factors = {method: np.full(count, math.inf) for method in options.methods}
+    factors: dict[str, Floats] = {method: np.full(count, math.inf) for method in options.methods}
     for mass in given_masses(slope, options):
         spots = mass.site.spots
         for first in range(0, count, _AT_ONCE):

@@ -155,7 +155,8 @@ def wedges(region: Region, count: int) -> tuple[Batch, Ints]:
 
 def _floor_under(region: Region, x: Floats, y: Floats) -> Ints:
     """Return the highest floor under each point, or FREE."""
-    levels = [np.interp(x, *line, left=np.inf, right=np.inf) for line in region.floors if line.size]
+    floors = region.floors if len(region.bounds.floor_start) > 1 else []
+    levels = [np.interp(x, xs, ys, left=np.inf, right=np.inf) for xs, ys in floors]
     depths = y - np.array([np.full(len(x), -1e300), *levels])
     return np.asarray(np.where(depths > 0, depths, np.inf).argmin(axis=0) - 1)
 
@@ -187,7 +188,7 @@ def blocks(region: Region, count: int) -> Batch:
     for i, line in enumerate(floors):
         own = floor == i
         reach = np.clip([back[own], front[own]], line[0, 0], line[0, -1])
-        x[own] = np.linspace(*reach, BLOCK_CORNERS, axis=1)
+        x[own] = np.linspace(reach[0], reach[1], BLOCK_CORNERS, axis=1)
         y[own] = np.interp(x[own], *line)
     depth = np.maximum(np.interp(x, *region.bounds.track[1:]) - y, 0.0)
     upper = region.distance_at(x[:, 0] - direction * depth[:, 0] * (0.3 + 1.5 * u[6]))
