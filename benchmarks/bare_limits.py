@@ -1,18 +1,19 @@
 """The least that the work could cost: a bare Bishop kernel, and bare multigrid.
 
-    python benchmarks/bare_limits.py [--scale SHARE]
+    python benchmarks/bare_limits.py [LINE ...] [--scale SHARE]
 
 Neither is seepflow's code. The table says how far seepflow stands from each, on one core.
 """
 
-import argparse
 import math
 from functools import partial
 
 import numpy as np
 import problems
-from measuring import figures, hardware, in_process, median_of, print_heading, print_row, timed
+from measuring import figures, in_process, median_of, print_row, print_table, timed
 from numba import njit
+
+measure = partial(in_process, "workloads_of_seepflow.py")
 
 
 @njit(fastmath=True)
@@ -55,12 +56,12 @@ def bishop(count=200_000):
     ground = np.array([20.0, 30, 50, 70]), np.array([25.0, 25, 35, 35])
     rest = (*ground, 20.0, 3.0, math.tan(math.radians(19.6)), problems.SLICES)
 
-    def measure():
+    def solve():
         factors, seconds = timed(_bishop, circles, *rest)
         return {"seconds": seconds, "solved": count, "factor": float(factors.min())}
 
     _bishop(circles[:1], *rest)
-    return median_of(measure)
+    return median_of(solve)
 
 
 def multigrid(nodes):
@@ -77,23 +78,22 @@ def multigrid(nodes):
     return median_of(lambda: {"seconds": timed(solve)[1], "nodes": matrix.shape[0]})
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--scale", type=float, default=1, help="share of the nodes, for a trial")
-    nodes = round(200_000 * parser.parse_args().scale)
-    measure = partial(in_process, "workloads_of_seepflow.py")
-    print(f"{hardware()}\n")
-    print_heading("Work", "seepflow", "Bare", "Times slower")
+def circles(scale):
     own, bare = (
         run["solved"] / run["seconds"] for run in map(measure, ("bishop_rate", "bare_bishop"))
     )
     title = "Bishop circles a second: a whole run, and a kernel for one dry soil"
     print_row(title, figures(own), figures(bare), figures(bare / own))
-    run = measure("seepage", problem="confined_layer", nodes=nodes)
+
+
+def nodes(scale):
+    run = measure("seepage", problem="confined_layer", nodes=round(200_000 * scale))
     own, bare = run["solving"], measure("bare_multigrid", nodes=run["nodes"])["seconds"]
     title = f"{run['nodes']:,} nodes: a run less its meshing, and multigrid on a ready-made grid"
     print_row(title, f"{figures(own)} s", f"{figures(bare)} s", figures(own / bare))
 
 
 if __name__ == "__main__":
-    main()
+    print_table(
+        __doc__, {"circles": circles, "nodes": nodes}, "Work", "seepflow", "Bare", "Times slower"
+    )

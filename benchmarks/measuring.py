@@ -3,6 +3,7 @@
 It uses only the standard library, because the peers' environment imports it too.
 """
 
+import argparse
 import json
 import os
 import platform
@@ -91,11 +92,6 @@ def figures(value):
     return f"{float(f'{value:.3g}'):,.12g}"
 
 
-def print_heading(*headings):
-    print_row(*headings)
-    print("|" + "---|" * len(headings), flush=True)
-
-
 def print_row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
@@ -104,8 +100,18 @@ def verdict(met):
     return "met" if met else "**missed**"
 
 
-def chosen(parser, given, known):
-    """Return the names given on the command line, or all of them."""
-    if unknown := [name for name in given if name not in known]:
-        parser.error(f"{unknown[0]} is none of {', '.join(known)}")
-    return given or list(known)
+def print_table(usage, lines, *headings):
+    """Print the lines named on the command line, or all. Return 1 if any returns False, else 0."""
+    parser = argparse.ArgumentParser(
+        description=usage, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("lines", nargs="*", help=f"of {', '.join(lines)}; default: all")
+    parser.add_argument("--scale", type=float, default=1, help="share of the sizes, for a trial")
+    options = parser.parse_args()
+    if unknown := [name for name in options.lines if name not in lines]:
+        parser.error(f"{unknown[0]} is none of {', '.join(lines)}")
+    print(f"{hardware()}\n")
+    print_row(*headings)
+    print("|" + "---|" * len(headings), flush=True)
+    agreements = [lines[name](options.scale) for name in options.lines or lines]
+    return int(False in agreements)

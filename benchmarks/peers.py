@@ -6,21 +6,21 @@ The peers are installed into .venv-peers on the first run. Each measurement has 
 itself. Ratios are for one core. The exit status is 1 if any two answers disagree.
 """
 
-import argparse
 import os
 import subprocess
 import sys
 import venv
-from functools import partial
+from functools import cache, partial
 
 import problems
-from measuring import ROOT, chosen, figures, hardware, in_process, print_heading, print_row, verdict
+from measuring import ROOT, figures, in_process, print_row, print_table, verdict
 
 PEERS = ("xslope==1.1.1", "pyslope==1.4.0", "gmsh")
 SLICING = 1e-3  # two programs cut one surface into slices differently, which moves F by this much
 ACCURACY = 0.003
 
 
+@cache
 def peers_python():
     home = ROOT / ".venv-peers"
     python = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -33,9 +33,9 @@ def peers_python():
     return python
 
 
-def three_runs(python, name, **settings):
+def three_runs(name, **settings):
     """Return the peer's run, and seepflow's on one core and on two, with no fewer nodes."""
-    peer = in_process("workloads_of_peers.py", name, python=python, **settings)
+    peer = in_process("workloads_of_peers.py", name, python=peers_python(), **settings)
     if "nodes" in settings:
         settings["nodes"] = peer["nodes"]
     ours = partial(in_process, "workloads_of_seepflow.py", name, **settings)
@@ -67,13 +67,13 @@ def flows(peer, one, two):
     return text, all(abs(run["flow"] / peer["flow"] - 1) <= 0.01 for run in (one, two))
 
 
-def spencer_search(python, scale):
-    runs = three_runs(python, "circle_search")
+def spencer_search(scale):
+    runs = three_runs("circle_search")
     return report("W1: Spencer circle search, ACADS 1(a)", runs, *factors(*runs), 100)
 
 
-def bishop_rate(python, scale):
-    runs = three_runs(python, "bishop_rate")
+def bishop_rate(scale):
+    runs = three_runs("bishop_rate")
     peer, one, two = (run["solved"] / run["seconds"] for run in runs)
     answers, agree = factors(*runs)
     print_row(
@@ -87,19 +87,19 @@ def bishop_rate(python, scale):
     return agree
 
 
-def weak_layer(python, scale):
-    runs = three_runs(python, "noncircular_search")
+def weak_layer(scale):
+    runs = three_runs("noncircular_search")
     return report("W2: non-circular Spencer search, weak layer", runs, *factors(*runs), 10)
 
 
-def fine_dam(python, scale):
-    runs = three_runs(python, "seepage", problem="rectangular_dam", nodes=round(50_000 * scale))
+def fine_dam(scale):
+    runs = three_runs("seepage", problem="rectangular_dam", nodes=round(50_000 * scale))
     report("W3: free-surface dam, solve", runs, *flows(*runs), 25, key="solving")
     return report("W3: free-surface dam, mesh and solve", runs, *flows(*runs), 20)
 
 
-def accurate_dam(python, scale):
-    runs = three_runs(python, "dam_to_accuracy", error=ACCURACY)
+def accurate_dam(scale):
+    runs = three_runs("dam_to_accuracy", error=ACCURACY)
     agree = all(abs(run["flow"] / problems.DAM_FLOW - 1) <= ACCURACY for run in runs)
     title = f"W3: a flow within {ACCURACY:.1%} of the exact {problems.DAM_FLOW}"
     report(title, runs, flows(*runs)[0], agree, 5)
@@ -108,16 +108,16 @@ def accurate_dam(python, scale):
     return report(title, runs, flows(*runs)[0], agree, 5)
 
 
-def zoned_dam(python, scale):
-    runs = three_runs(python, "seepage", problem="zoned_dam", nodes=round(5000 * scale))
+def zoned_dam(scale):
+    runs = three_runs("seepage", problem="zoned_dam", nodes=round(5000 * scale))
     answers, agree = flows(*runs)
     if not runs[0]["converged"]:  # there is then no answer to agree with
         answers, agree = f"xslope did not converge; {answers}", True
     return report("W4: zoned dam, van Genuchten soils", runs, answers, agree, 20)
 
 
-def confined(python, scale):
-    runs = three_runs(python, "seepage", problem="confined_layer", nodes=round(200_000 * scale))
+def confined(scale):
+    runs = three_runs("seepage", problem="confined_layer", nodes=round(200_000 * scale))
     agree = report("W5: confined flow, mesh and solve", runs, *flows(*runs), 8)
     peer, one, two = (run["megabytes"] for run in runs)
     memory = f"xslope {peer:.0f} MB", f"{one:.0f} MB", f"{two:.0f} MB", figures(peer / one)
@@ -136,25 +136,11 @@ WORKLOADS = {
 }
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("workloads", nargs="*", help=f"of {', '.join(WORKLOADS)}; default: all")
-    parser.add_argument("--scale", type=float, default=1, help="share of the nodes, for a trial")
-    options = parser.parse_args()
-    names, python = chosen(parser, options.workloads, WORKLOADS), peers_python()
-    print(f"{hardware()}\n")
-    print_heading(
-        "Workload",
-        "Peer",
-        "seepflow, 1 core",
-        "2 cores",
-        "Ratio (2 cores)",
-        "Target",
-        "Answers: peer, seepflow",
-    )
-    agreements = [WORKLOADS[name](python, options.scale) for name in names]
-    return 0 if all(agreements) else 1
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    peers_python()
+    ours = "seepflow, 1 core", "2 cores", "Ratio (2 cores)"
+    sys.exit(
+        print_table(
+            __doc__, WORKLOADS, "Workload", "Peer", *ours, "Target", "Answers: peer, seepflow"
+        )
+    )

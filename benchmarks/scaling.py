@@ -5,7 +5,6 @@
 Times are for one core, with imports and kernels loaded, unless a row says otherwise.
 """
 
-import argparse
 import math
 import os
 import shutil
@@ -16,18 +15,7 @@ from functools import partial
 from pathlib import Path
 
 import problems
-from measuring import (
-    ROOT,
-    chosen,
-    figures,
-    hardware,
-    in_process,
-    median_of,
-    print_heading,
-    print_row,
-    timed,
-    verdict,
-)
+from measuring import ROOT, figures, in_process, median_of, print_row, print_table, timed, verdict
 
 SHAFT = ROOT / "seepflow/examples/tunnel-shaft.toml"
 SIMPLE = ROOT / "cases/verification/core/acads-1a-simple.toml"
@@ -159,17 +147,5 @@ LINES = {
 }
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("lines", nargs="*", help=f"of {', '.join(LINES)}; default: all")
-    parser.add_argument("--scale", type=float, default=1, help="share of the sizes, for a trial")
-    options = parser.parse_args()
-    names = chosen(parser, options.lines, LINES)
-    print(f"{hardware()}\n")
-    print_heading("Measure", "Result", "Target")
-    for name in names:
-        LINES[name](options.scale)
-
-
 if __name__ == "__main__":
-    main()
+    sys.exit(print_table(__doc__, LINES, "Measure", "Result", "Target"))

@@ -5,22 +5,11 @@
 The times include starting Python and the workers. The exit status is 1 if results differ.
 """
 
-import argparse
 import json
 import subprocess
 import sys
 
-from measuring import (
-    ROOT,
-    chosen,
-    figures,
-    hardware,
-    in_process,
-    print_heading,
-    print_row,
-    timed,
-    verdict,
-)
+from measuring import ROOT, figures, in_process, print_row, print_table, timed, verdict
 
 SLOPE, LEVEE = (ROOT / "cases/studies" / name for name in ("cut-slope.toml", "levee-fields.toml"))
 CIRCLE = {"center": [19, 21], "radius": 21.5}
@@ -69,7 +58,6 @@ def given(scale):
     seconds = reliability(SLOPE, 10_000 * scale, *circle)[1]
     title = f"{10_000 * scale:,.0f} samples of strength on a given circle"
     print_row(title, f"{figures(seconds)} s", "", "", f"5 s: {verdict(seconds <= 5)}", "")
-    return True
 
 
 def memory(scale):
@@ -78,23 +66,11 @@ def memory(scale):
     peak = in_process("workloads_of_seepflow.py", "study", **settings)["megabytes"]
     title = f"Peak memory of {samples:,} samples on a given circle, files written"
     print_row(title, f"{peak:.0f} MB", "", "", f"1 GB: {verdict(peak <= 1000)}", "")
-    return True
 
 
 LINES = {line.__name__: line for line in (thousand, searches, fields, given, memory)}
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("lines", nargs="*", help=f"of {', '.join(LINES)}; default: all")
-    parser.add_argument("--scale", type=float, default=1, help="share of the samples, for a trial")
-    options = parser.parse_args()
-    names = chosen(parser, options.lines, LINES)
-    print(f"{hardware()}\n")
-    print_heading("Study", "1 worker", "2 workers", "Ratio", "Target", "Same results")
-    agreements = [LINES[name](options.scale) for name in names]
-    return 0 if all(agreements) else 1
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    headings = "Study", "1 worker", "2 workers", "Ratio", "Target", "Same results"
+    sys.exit(print_table(__doc__, LINES, *headings))
