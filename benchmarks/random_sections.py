@@ -174,3 +174,54 @@ def excavation(rng):
         rate = k * depth * 10 ** rng.uniform(-4, 0)
         tables["wells"] = {"pump": {"x": radius + 2.5 * depth, "screen": screen, "rate": rate}}
     return tables
+
+
+def variants(case):
+    """Return the same problem in other guises: each a case, how its points move, and its k factor."""
+    moves = {"tighter": (lambda x, y: (x, y), 1e-6)}
+    if case.analysis == "plane" and case.shaft is None:  # else x = 0 is special
+        moves["shifted"] = (lambda x, y: (x + 500_000, y + 1200), 1.0)
+        moves["mirrored"] = (lambda x, y: (-x, y), 1.0)
+    return {
+        name: (seepflow.Case.from_dict(disguised(case.to_dict(), move, factor)), move, factor)
+        for name, (move, factor) in moves.items()
+    }
+
+
+def disguised(value, move, factor, key=None):
+    if isinstance(value, dict):
+        return {
+            name: item if name == "unsaturated" else disguised(item, move, factor, name)
+            for name, item in value.items()
+        }
+    if isinstance(value, str | bool):
+        return value
+    if key in ("k", "leakance", "rate"):
+        return (factor * np.array(value)).tolist()
+    if key in ("along", "points", "ground", "bottom") and np.ndim(value) == 2:
+        return [list(move(x, y)) for x, y in value]
+    if key in ("level", "head", "screen", "bottom"):
+        return move(0, np.array(value))[1].tolist()
+    if key == "x":
+        return move(value, 0)[0]
+    if key == "k_angle":
+        return value * (move(1, 0)[0] - move(0, 0)[0])
+    if isinstance(value, list | tuple):
+        return [disguised(item, move, factor) for item in value]
+    return value
+
+
+def difference(one, other, move, factor):
+    """Return the greatest relative difference of two solutions, in flows and in positive pressure.
+
+    Pressure is compared at 400 points spread over the soil, as a root mean square.
+    """
+    scale = max(one.inflow, one.outflow)
+    flows = max(abs(other.flows[name] / factor - flow) for name, flow in one.flows.items())
+    low, high = one.field.points.min(axis=0), one.field.points.max(axis=0)
+    points = np.random.default_rng(0).uniform(low, high, (400, 2))
+    moved = np.column_stack(move(*points.T))
+    gaps = np.maximum(one.pressure(points), 0) - np.maximum(other.pressure(moved), 0)
+    span = np.ptp(one.head(points)[one.pressure(points) > 0])
+    heads = np.sqrt(np.nanmean(gaps**2)) / one.gamma_w / max(span, 0.01 * (high - low)[1])
+    return max(flows / scale if scale else 0.0, heads)

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from seepflow.model import FixedHead, WaterLevel
+from seepflow.seepage.curves import SHARP
 from seepflow.seepage.devices import EITHER, SHORT
 from seepflow.seepage.flows import velocities
 from seepflow.seepage.level import Level
@@ -16,6 +19,7 @@ def cautions(level: Level) -> Iterator[str]:
     yield from _idle_devices(level)
     yield from shortfalls(level)
     yield from _clashes(level)
+    yield from _sealed_ground(level)
     if level.flows.scale > 0 and not _vertical(level):
         yield from _near_edges(level)
 
@@ -83,6 +87,54 @@ def _clashes(level: Level) -> Iterator[str]:
                 "head, so the flow between them grows without limit as the mesh is refined. Leave "
                 "a gap, or put a wall between them."
             )
+
+
+def _sealed_ground(level: Level) -> Iterator[str]:
+    """Ground with no boundary is impermeable, which on a slope is nearly always a slip."""
+    domain, mesh = level.equations.devices.domain, level.mesh
+    case = domain.state.case
+    if case.stability is None:
+        return
+    covered = [mesh.sides_on(name) for name in mesh.lines if not name.startswith("sections.")]
+    sides = np.setdiff1d(np.flatnonzero(mesh.across < 0), np.concatenate(covered))
+    ends = mesh.ends(sides)
+    middle, run = mesh.points[ends].mean(axis=1), mesh.runs(ends)
+    on_top = (run[:, 0] < -0.1 * np.abs(run[:, 1])) & (
+        middle[:, 1] >= domain.section.ground_at(middle[:, 0]) - 10 * domain.section.tolerance
+    )
+    psi = level.field.pressure_head[ends].mean(axis=1) * on_top
+    if psi.max(initial=0.0) > 0.005 * np.ptp(level.network.y):
+        x, y = middle[np.argmax(psi)]
+        yield (
+            f"boundaries: the ground at ({x:.4g}, {y:.4g}) has no boundary, so it is impermeable "
+            f"and holds back {psi.max():.2g} {case.unit_names.length} of pressure head. If water "
+            'can leave there, add a boundary of type "seepage".'
+        )
+
+
+def trapped_water(level: Level) -> Iterator[str]:
+    """Warn of water in a closed basin that nothing feeds or drains: any level is then steady."""
+    equations, network = level.equations, level.network
+    small, count = 1e-9 * equations.size, len(network.y)
+    wet = level.head[:count] > network.y + 1e-4 * equations.size
+    if wet.all() or not wet.any():
+        return
+    links = equations.links
+    sends = (level.head[links.ends] > links.levels - small).reshape(-1, 2).any(axis=1)
+    sends[: equations.inner] |= level.drive != 0
+    joined = (sends | (links.curve != SHARP)) & (links.weight > 0)
+    ends = links.ends.reshape(-1, 2)[joined]
+    graph = coo_array((np.ones(len(ends), dtype=bool), tuple(ends.T)), shape=(len(level.head),) * 2)
+    body = connected_components(graph, directed=False)[1]
+    fixed = body[level.head >= equations.conditions.upper - 1e-4 * equations.size]
+    loose = np.flatnonzero(wet & ~np.isin(body[:count], fixed))
+    loose = loose[~np.isin(body[loose], body[np.flatnonzero(equations.short)])]
+    if len(loose):
+        x, y = level.mesh.points[loose[np.argmin(network.y[loose])]]
+        yield (
+            f"boundaries: nothing feeds or drains the water around ({x:.4g}, {y:.4g}), so its level "
+            "is arbitrary, and so are the pressures there. Give that soil a water level or a head."
+        )
 
 
 def _near_edges(level: Level) -> Iterator[str]:

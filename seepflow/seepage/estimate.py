@@ -133,9 +133,12 @@ def _heads(
     domain = coarse.equations.devices.domain
     spots = np.vstack([domain.watched[:, :2], *domain.probes.values()])
     if len(spots):
-        links = network.side_link.reshape(-1, 3)[coarse.field.locate(spots)[0]]
+        inside = coarse.field.locate(spots)[0]
+        spots, inside = spots[inside >= 0], inside[inside >= 0]
+        spots += 1e-3 * (mesh.centroids[inside] - spots)  # to one side of any wall, on both meshes
+        links = network.side_link.reshape(-1, 3)[inside]
         moved = np.nan_to_num(np.abs(fine.field.at(spots) - coarse.field.at(spots)))
-        drift = max(drift, float((moved * felt[links].max(axis=1)).max()))
+        drift = max(drift, float((moved * felt[links].max(axis=1)).max(initial=0.0)))
     by_edge = np.zeros(len(mesh.edges))
     np.maximum.at(by_edge, edge, _OF_HEADS * bend)
     return _OF_HEADS * max(float(between.max()), drift), _OF_HEADS * drift, by_edge

@@ -203,6 +203,16 @@ def advance(nodes: Nodes, step: Floats, head: Floats, rest: Floats) -> None:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def headroom(nodes: Nodes, head: Floats, room: Floats) -> None:
+    """Turn each finite rise in head, `room`, into the step with which `advance` would make it."""
+    for node in range(len(head)):
+        if nodes.small < room[node] < np.inf:
+            value, slope = _own(nodes, node, head[node])
+            if slope > 0.0:
+                room[node] = (_own(nodes, node, head[node] + room[node])[0] - value) / slope
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def relax(nodes: Nodes, order: Ints, residual: Floats, head: Floats, rest: Floats) -> None:
     """Balance each node in turn (nonlinear Gauss-Seidel), and pass on what that changes.
 

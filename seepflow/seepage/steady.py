@@ -4,7 +4,7 @@ import numpy as np
 
 from seepflow.arrays import Floats
 from seepflow.meshing import TriangleMesh, delaunay, halved, midway, refined
-from seepflow.seepage.cautions import cautions, missed_tolerance
+from seepflow.seepage.cautions import cautions, missed_tolerance, trapped_water
 from seepflow.seepage.corners import Corners
 from seepflow.seepage.domain import Domain
 from seepflow.seepage.estimate import estimate
@@ -19,7 +19,7 @@ MOST_PASSES = 25
 AT_LIMIT = "The limit mesh.max_nodes came first; raise it."
 AT_CORNER = "Refining no longer helps; look for a corner where the flow is unbounded."
 FIXED_SIZE = "Give a smaller mesh.size, or remove it to let the mesh refine itself."
-FROM_FILE = "Refine the mesh in mesh.file."
+FROM_FILE = "Refine the mesh in mesh.file, or give mesh.tolerance to have that done."
 FILL_OFF_MESH = (
     "mesh.file: this stage's fill lies beyond the mesh, so the stage was meshed anew from the "
     "file's regions."
@@ -32,7 +32,7 @@ def steady_seepage(domain: Domain, meshing: Stopwatch, start: Start | None = Non
     with meshing.running():
         given = domain.file_mesh()
     if given is not None:
-        return _on_file(domain, given)
+        return _on_file(domain, given, meshing)
     if settings.size is not None:
         return _uniform(domain, settings.size, meshing)
     steady = _adaptive(domain, meshing, start)
@@ -54,7 +54,11 @@ def _finer(domain: Domain, level: Level, corners: Corners, meshing: Stopwatch) -
 def _finished(
     level: Level, flow: float, head: float, iterations: int, reason: str, start: Start | None = None
 ) -> Solved:
-    warnings = (*cautions(level), *missed_tolerance(level, flow, head, reason))
+    warnings = (
+        *cautions(level),
+        *trapped_water(level),
+        *missed_tolerance(level, flow, head, reason),
+    )
     return Solved(result_of(level, flow, head, iterations), warnings, start)
 
 
@@ -120,14 +124,21 @@ def _uniform(domain: Domain, size: float, meshing: Stopwatch) -> Solved:
     return _finished(fine, error.flow, error.head, most, FIXED_SIZE)
 
 
-def _on_file(domain: Domain, mesh: TriangleMesh) -> Solved:
-    """Report the file's own mesh; its error is that of the halved one plus their difference."""
+def _on_file(domain: Domain, mesh: TriangleMesh, meshing: Stopwatch) -> Solved:
+    """Report the file's own mesh; its error is that of the halved one plus their difference.
+
+    The mesh is refined only if the case gives a tolerance, and it misses that.
+    """
     corners = domain.corners(mesh)
     rough = _adaptive_guess(domain, mesh)
     level = solve_steady(equations_on(domain, mesh, corners), rough)
     fine = _finer(domain, level, corners, Stopwatch())
-    error = estimate(level, fine, domain.state.case.mesh.tolerance)
-    return _finished(level, 2.5 * error.flow, 3 * error.head, level.iterations, FROM_FILE)
+    settings = domain.state.case.mesh
+    error = estimate(level, fine, settings.tolerance)
+    flow, head = 2.5 * error.flow, 3 * error.head
+    if "tolerance" in settings.model_fields_set and max(flow, head) > settings.tolerance:
+        return _adaptive(domain, meshing, Start(mesh, level.soil_head))
+    return _finished(level, flow, head, level.iterations, FROM_FILE)
 
 
 def _adaptive_guess(domain: Domain, mesh: TriangleMesh) -> Floats | None:

@@ -59,6 +59,8 @@ class Stepper:
         """
         equations, solver, balance = self.equations, self.equations.solver, now.balance
         down, up = equations.bounds[:2] - now.head - now.rest
+        if faces:
+            kernels.headroom(self._in_soil(now.head), now.head, up)
         pumped = self.short.copy()
         pumped[: len(equations.network.y)] = faces and pumped[: len(equations.network.y)]
         needed = min(max(0.3 * now.allowed / max(now.error, 1e-300), 1e-12), 0.1)
@@ -82,15 +84,11 @@ class Stepper:
 
     def along(self, now: Iterate, step: Floats) -> Iterate:
         head, rest = now.head.copy(), now.rest.copy()
-        equations, nodes = self.equations, self._nodes(head)
-        # A screen or a pipe may conduct far more than the soil. Like a seepage face, it opens or
-        # closes between steps, and has no say in how far the soil beside it wets or dries.
-        weight, (inside, outside) = equations.links.weight.copy(), equations.outlets
-        weight[equations.inner :][equations.devices.curve == SHARP] = 0.0
-        closed = head[inside] < equations.y[inside]
-        opens = np.maximum(equations.y[inside], head[outside] + step[outside])
+        nodes, (inside, outside) = self._in_soil(head), self.equations.outlets
+        closed = head[inside] < self.equations.y[inside]
+        opens = np.maximum(self.equations.y[inside], head[outside] + step[outside])
         np.minimum.at(nodes.bounds[1], inside[closed], opens[closed])
-        kernels.advance(nodes._replace(links=nodes.links._replace(weight=weight)), step, head, rest)
+        kernels.advance(nodes, step, head, rest)
         return self.at(head, rest)
 
     def relaxed(self, now: Iterate) -> Iterate:
@@ -106,6 +104,17 @@ class Stepper:
             if trial.error < (1 - 0.01 * share) * now.error:
                 break
         return trial
+
+    def _in_soil(self, head: Floats) -> kernels.Nodes:
+        """Leave out screens and pipes, which may conduct far more than the soil.
+
+        Like a seepage face, they open or close between steps, and have no say in how far the soil
+        beside them wets or dries.
+        """
+        equations, nodes = self.equations, self._nodes(head)
+        weight = equations.links.weight.copy()
+        weight[equations.inner :][equations.devices.curve == SHARP] = 0.0
+        return nodes._replace(links=nodes.links._replace(weight=weight))
 
     def _nodes(self, head: Floats) -> kernels.Nodes:
         """Heads seldom lie beyond those of the devices and the ground, so they go there by stages."""

@@ -104,7 +104,8 @@ def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:
     """Return the coarser mesh of the first pass and, if it may not be refined, what to do instead."""
     size, given = domain.state.case.mesh.size, domain.file_mesh()
     if given is not None:
-        return given, steady.FROM_FILE
+        asked = "tolerance" in domain.state.case.mesh.model_fields_set
+        return given, None if asked else steady.FROM_FILE
     if size is None:
         return steady.resolving_fields(domain, domain.first_mesh(), None)[0], None
     mesh, halvings = domain.uniform_mesh(size)
