@@ -43,6 +43,15 @@ def test_the_weir_agrees_with_the_same_section_drawn_as_regions(weir):
     assert on_file.warnings == ()
 
 
+def test_a_files_mesh_is_refined_only_to_a_tolerance_that_the_case_gives(weir):
+    as_it_is, finer = (
+        seepflow.run(weir.with_values(changes)).stages[0].seepage
+        for changes in ({}, {"mesh.tolerance": 0.002})
+    )
+    assert as_it_is.nodes == len(read_mesh(weir.mesh_path).points) < finer.nodes
+    assert finer.flow_error <= 0.002 < as_it_is.flow_error
+
+
 def test_a_saved_mesh_gives_the_same_answer_with_its_wall(tmp_path):
     case = seepflow.load(ROOT / "cases" / "verification" / "seepage" / "sheet-pile.toml")
     first = seepflow.run(case).stages[0]
