@@ -30,9 +30,9 @@ The basis of a value is *exact* (a closed form), *published* (the source's figur
 second program, or a converged mesh). A result is a path into `results.json`, without `stages.`, and
 is in the case's own units.
 
-Published values were read second-hand, where each source says, except those of Isenhower (drained
-failures), López-Acosta, Auvinet and Pérez (the shaft), Morgenstern (1963) and Skempton (Carsington).
-The name on a closed form is an attribution: the formula was evaluated, and the book was not opened.
+Published values were read second-hand, where each source says, except those of Isenhower, of
+López-Acosta, Auvinet and Pérez, of Morgenstern (1963) and of Skempton. The name on a closed form is
+an attribution: the formula was evaluated, and the book was not opened.
 """
 
 

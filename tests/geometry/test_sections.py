@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from seepflow import Case, InputError
@@ -114,6 +114,23 @@ def test_zones_and_columns_have_the_areas_that_painting_in_order_gives(triangles
     width = np.repeat(np.diff(columns.x), np.diff(columns.start))
     bands = width * (columns.top - columns.bottom).mean(axis=1)
     assert np.bincount(columns.material, bands, 3) == pytest.approx(expected, abs=1e-3)
+
+
+@settings(max_examples=40)
+@given(st.lists(st.tuples(TRIANGLES, st.booleans()), max_size=5))
+def test_digging_and_filling_in_turn_leave_the_areas_that_they_should(works):
+    first = shapely.Polygon(box(-1, -1, 13, 6.5))
+    ground, fill, stages = first, shapely.Polygon(), [{}]
+    for corners, dug in works:
+        shape = shapely.Polygon(corners)
+        if dug and (shape & ground).area + (shape & fill).area < 1e-3:
+            continue
+        ground, fill = ground - shape, fill - shape if dug else fill | shape
+        stages.append(
+            {"excavate": corners} if dug else {"fill": {"material": "b", "points": corners}}
+        )
+    last = states_of(first.exterior.coords[:], stages=stages)[-1]
+    assert areas(build_section(last)) == pytest.approx([ground.area, fill.area, 0], abs=1e-3)
 
 
 def test_a_later_boundary_holds_where_two_overlap():
