@@ -63,7 +63,7 @@ def analyse_stability(
         methods = _on_given_surface(task)
     else:
         methods = _by_search(task, threads or _cores())
-    warnings = [*_of_case(water, options), *(w for m in methods.values() for w in m.warnings)]
+    warnings = [*_of_case(slope, options), *(w for m in methods.values() for w in m.warnings)]
     return StabilityResults(methods, tuple(dict.fromkeys(warnings)))
 
 
@@ -72,9 +72,8 @@ def _cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def _of_case(water: Water, options: Stability) -> Iterable[str]:
-    case = water.state.case
-    if case.analysis == "axisymmetric":
+def _of_case(slope: Slope, options: Stability) -> Iterable[str]:
+    if slope.waters[0].state.case.analysis == "axisymmetric":
         yield (
             "stability: this is a plane analysis on the axisymmetric section and its pore "
             "pressures. It takes no account of the ring's curvature."
@@ -83,6 +82,8 @@ def _of_case(water: Water, options: Stability) -> Iterable[str]:
         for key in ("entry", "exit", "tangent", "min_depth"):
             if getattr(options, key) is not None:
                 yield f"stability.{key}: it limits a search, and has no effect on a given surface."
+    else:
+        yield from cautions.of_hollows(slope.ground)
 
 
 def _on_given_surface(task: _Task) -> dict[str, SlopeResult]:

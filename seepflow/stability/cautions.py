@@ -11,6 +11,7 @@ from seepflow.model import Stability
 from seepflow.stability import kernel as k
 from seepflow.stability.equilibrium import LEAST_LAMBDA
 from seepflow.stability.evidence import m_alpha
+from seepflow.stability.kernel import Ground
 from seepflow.stability.mass import Solution
 from seepflow.stability.shapes import Bounds
 from seepflow.stability.slope import Slope
@@ -116,6 +117,18 @@ def of_section(method: str, section: Section, surface: Floats) -> Iterator[str]:
                 f"walls.{name}: the {method} surface crosses this wall, which adds no strength "
                 "here. The factor is that of the soil alone."
             )
+
+
+def of_hollows(ground: Ground) -> Iterator[str]:
+    """Warn of soil with air under it, which a search cannot pass through."""
+    strip = np.repeat(np.arange(len(ground.x) - 1), np.diff(ground.start))
+    roofs = strip[(ground.kinds[:, 2] == 0) & (np.arange(len(strip)) > ground.start[strip])]
+    if len(roofs):
+        yield (
+            f"stability: there is a cavity or an overhang between x = {shown(ground.x[roofs[0]])} "
+            f"and {shown(ground.x[roofs[-1] + 1])}. No surface that passes through it is tried, "
+            "and those may be the worst. Draw an overhanging face as vertical."
+        )
 
 
 def of_limits(

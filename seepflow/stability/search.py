@@ -60,6 +60,8 @@ class Search:
         batch = self._run(restart(self.region, batch, 0.1), _COARSE, generations=8)
         self._hollows = batch[distinct(batch, self._many(10), 0.25, 1.05)]
         batch = self._run(batch[distinct(batch, self._many(5 * intricacy), 0.1, 1.01)], _MEDIUM, 18)
+        batch = batch[distinct(batch, self._many(4), 0.05)]
+        batch += self._run(trials.bulging(region, batch), _MEDIUM, generations=6)
         return self.polish(batch[distinct(batch, self._many(4), 0.05)], 0.01)
 
     def polylines(self, circles: Batch) -> Batch:
@@ -75,8 +77,11 @@ class Search:
         batch = self._run(batch[distinct(batch, self._many(12), 0.08, 1.01)], _COARSE, 80)
         batch = self._cornered(batch[distinct(batch, self._many(4), 0.03, 1.003)], 8, _COARSE)
         batch = self._run(restart(self.region, batch, 0.012), _MEDIUM, generations=150)
+        best = batch.factors.min(initial=np.inf)
         batch = self._cornered(batch[distinct(batch, self._many(2), 0.03, 1.01)], 14, _MEDIUM)
-        return self.polish(batch, 0.002)
+        # Where the best surface is smooth, a circle is a better start than any grown from corners.
+        near = np.flatnonzero(circles.factors[:1] < 1.01 * best)
+        return self.polish(batch + self._cornered(circles[near], 14), 0.002)
 
     def polish(self, batch: Batch, step: float) -> Batch:
         """Improve shapes on the full number of slices, until they stop changing."""

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from seepflow.arrays import Floats, Ints
-from seepflow.stability.descent import ESCAPED, FACTOR, POINTS, SCORE
+from seepflow.stability.descent import ESCAPED, FACTOR, POINTS, RADIUS, SCORE
 from seepflow.stability.region import Region
 from seepflow.stability.shapes import CRACKED, DIRECTION, FLOOR, FREE
 
@@ -171,7 +171,8 @@ def best_of_each(batch: Batch, places: Ints, count: int) -> Ints:
     rows = rows[np.argsort(scores[rows], kind="stable")]
     spans = batch.spans[rows]
     size = np.floor(np.log(spans.max(initial=0) / spans) / np.log(4.0)).astype(np.int64)
-    groups = (64 * places[rows] + size) * 2 + batch.families[rows, CRACKED]
+    kind = 2 * batch.families[rows, CRACKED] + (batch.factors[rows] < np.inf)
+    groups = 4 * (64 * places[rows] + size) + kind
     leaders = np.sort(np.unique(groups, return_index=True)[1])
     rows, size = rows[leaders], size[leaders]
     rank = np.cumsum(size[:, None] == np.unique(size), axis=0)[size[:, None] == np.unique(size)]
@@ -238,6 +239,22 @@ def restart(region: Region, batch: Batch, step: float) -> Batch:
     moves = 0.6 * step * _easy_moves(region, batch)
     fresh.covariances[:] += np.einsum("smi,smj->sij", moves, moves)
     return fresh
+
+
+def bulging(region: Region, batch: Batch) -> Batch:
+    """Return solved circles, freed from any floor, to go on by changing their bulge alone.
+
+    Ends that are held in the creases of two outcrops would otherwise shrink every step.
+    """
+    ends = np.clip(batch.shapes[:, :2], *region.bounds.ends[:, :2].T)
+    (x0, x1), (y0, y1) = region.point_at(ends.T)
+    run = np.abs(x1 - x0)
+    rise = np.abs(y0 - y1 - region.bounds.crack_depth * batch.families[:, CRACKED])
+    sine = np.minimum(np.hypot(run, rise) / (2 * batch.outcomes[:, RADIUS]), 1.0)
+    shapes = np.column_stack([ends, np.arcsin(sine) / np.arctan2(run, rise)])
+    freed = Batch.of(batch.families, shapes, np.tile([0.0, 0.0, 0.1], (len(batch), 1)))
+    freed.families[:, FLOOR] = FREE
+    return freed
 
 
 def _easy_moves(region: Region, batch: Batch) -> Floats:

@@ -99,7 +99,7 @@ def drawdown_chart(
     options: dict[str, Any] = {"piezometric_line": water(0)}
     if tangent_ratio is not None:
         options["tangent"] = tangent_ratio * height
-    outline = [[0, 0], [edge, 0], [edge, height], [slope * height, height]]
+    outline = [[0.0, 0.0], [edge, 0.0], [edge, height], [slope * height, height]]
     full, *lowered = _solve(outline, soil, options, stages)
     slides = [lowered.pop(0) if ratio > 0 else full for ratio in drawdown_ratios]
     return np.array([slide.factor_of_safety for slide in slides], dtype=float)

@@ -216,3 +216,10 @@ def test_a_shaft_is_analysed_as_plane_and_its_lining_adds_nothing(uniform):
     assert dug.direction == "left"
     assert any("plane analysis" in warning for warning in result.warnings)
     assert any("adds no strength" in warning for warning in dug.warnings)
+
+
+def test_an_overhang_that_no_search_can_pass_is_warned_of():
+    outline = [[-20, -5], [30, -5], [30, 10], [-2, 10], [0, 0], [-20, 0]]
+    tables = {"materials": {"soil": STRONG}, "regions": [{"material": "soil", "points": outline}]}
+    result = seepflow.run(seepflow.Case.from_dict(tables | {"stability": {}}))
+    assert any("overhang between x = -2 and 0" in warning for warning in result.warnings)
