@@ -29,6 +29,10 @@ REPORTS = 20  # evenly spaced, unless the stage lists its own times
 _WORK = 8  # nodes times steps may reach this many times mesh.max_nodes
 _STEP_ERROR = 0.05  # of the tolerance, in one step on the halved mesh
 _MOST_PASSES = 8
+_AT_LIMIT = (
+    "Those are the worst at any reported time. Every node is solved for at every step, so "
+    "mesh.max_nodes allows far fewer here; raise it, or accept these errors."
+)
 _FAINT = 0.02  # errors are relative to no less than this share of the stage's greatest flow
 
 
@@ -80,12 +84,8 @@ def transient_seepage(
         if run.failure or error is None or run.coarse is None or reason is not None or not left:
             break
         worst = max(error.flow, error.head)
-        room = (
-            _WORK
-            * settings.max_nodes
-            // (4 * marches[1].steps * (1 + (len(domain.soils.tables) > 2)))
-        )
-        room = min(room, settings.max_nodes // 4)
+        stalled = worst > 0.7 * previous  # refining did little, so the steps are suspect
+        room = _room(marches[1], more_steps=1.6 if stalled else 1.0)
         if worst <= tolerance or len(mesh.points) > 0.6 * room:
             break
         nothing = np.zeros((len(mesh.points), 0))
@@ -93,11 +93,15 @@ def transient_seepage(
             mesh, _ = next_mesh(
                 run.coarse, corners, error, 0 * error.bend, tolerance, room, nothing
             )
-        if worst > 0.7 * previous:  # the last refinement did little, so the steps are suspect
-            accuracy /= 3
-        previous = worst
-    limited = steady.AT_LIMIT if left else steady.AT_CORNER
+        accuracy, previous = accuracy / (3 if stalled else 1), worst
+    limited = _AT_LIMIT if left else steady.AT_CORNER
     return _solved(run, times, reason or limited)
+
+
+def _room(fine: March, more_steps: float) -> int:
+    """Return the most nodes that the coarser mesh of the next pass may have."""
+    cost = fine.steps * more_steps * (2 if fine.equations.curved.any() else 1)
+    return int(fine.state.case.mesh.max_nodes / 4 * min(_WORK / cost, 1.0))
 
 
 def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:
@@ -167,6 +171,6 @@ def _solved(run: _Pass, times: list[float], reason: str) -> Solved:
     others = [w for w in cautions(last) if w.partition(":")[0] not in run.warnings]
     missed = missed_tolerance(last, *np.max(run.errors, axis=0), reason)
     trail = zip(march.trail.times, march.trail.heads, strict=True) if march.trail else ()
-    between = tuple((t, field_of(last.network, head)) for t, head in trail if t not in times)
+    between = tuple((float(t), field_of(last.network, head)) for t, head in trail if t not in times)
     warnings = (*run.warnings.values(), *others, *missed)
     return Solved(history[-1][1], warnings, None, history, between, run.failure)
