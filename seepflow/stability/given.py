@@ -47,6 +47,8 @@ def _masses(slope: Slope, options: Stability, crack: float) -> list[Mass]:
             elif whole is not None:
                 for direction in DIRECTIONS[options.direction]:
                     part = _cracked(section, path, whole, direction, crack)
+                    if circle is not None and part is not path and len(part) > 1:
+                        part = _from_crack(section, circle, path, part, direction, options)
                     mass = cut_mass(slope, part, direction, circle, begin)[0]
                     masses += [] if mass is None else [mass]
             begin = stop if whole is not None and stop > begin else math.inf
@@ -102,21 +104,46 @@ def _arcs(section: Section, circle: Circle, count: int) -> list[Floats]:
     points = np.concatenate([hits, toes])
     limits = np.clip([-radius, radius], ground[0, 0], ground[-1, 0])
     stops = np.unique(np.clip(np.r_[limits, points[points[:, 1] <= 0, 0]], *limits))
+    return [
+        _chords(section, circle, xc + left, xc + right, count)
+        for left, right in pairwise(stops)
+        if right - left > 2 * reach and _depth(section, circle, xc + (left + right) / 2) > 0
+    ]
 
-    def arc(x: Floats) -> Floats:
-        return np.column_stack([xc + x, yc - np.sqrt(np.maximum(radius**2 - x**2, 0))])
 
-    paths = []
-    for left, right in pairwise(stops):
-        ends = arc(np.array([left, right, (left + right) / 2]))
-        if right - left > 2 * reach and ends[2, 1] < section.ground_at(ends[2, 0]):
-            path = np.empty((count + 2, 2))
-            path = path[: chords(circle, ends[0], ends[1], count, path)]
-            # A chord must not cut the corner of the ground that the arc passes under.
-            x, y = ground[(ground[:, 0] > left + reach) & (ground[:, 0] < right - reach)].T
-            path = np.concatenate([path, arc(x[np.interp(x + xc, *path.T) >= y + yc - reach])])
-            paths.append(path[np.unique(path[:, 0], return_index=True)[1]])
-    return paths
+def _on_arc(circle: Circle, x: Floats) -> Floats:
+    xc, yc, radius = circle
+    return np.column_stack([x, yc - np.sqrt(np.maximum(radius**2 - (x - xc) ** 2, 0))])
+
+
+def _depth(section: Section, circle: Circle, x: float) -> float:
+    return float(section.ground_at(x) - _on_arc(circle, np.array([x]))[0, 1])
+
+
+def _chords(section: Section, circle: Circle, left: float, right: float, count: int) -> Floats:
+    ends, path = _on_arc(circle, np.array([left, right])), np.empty((count + 2, 2))
+    path = path[: chords(circle, ends[0], ends[1], count, path)]
+    # A chord must not cut the corner of the ground that the arc passes under.
+    ground, reach = section.ground, REACH * section.size
+    x, y = ground[(ground[:, 0] > left + reach) & (ground[:, 0] < right - reach)].T
+    path = np.concatenate([path, _on_arc(circle, x[np.interp(x, *path.T) >= y - reach])])
+    return np.asarray(path[np.unique(path[:, 0], return_index=True)[1]])
+
+
+def _from_crack(
+    section: Section, circle: Circle, path: Floats, part: Floats, direction: int, options: Stability
+) -> Floats:
+    """Chord afresh the `part` of an arc that is ahead of its crack, just as a search does."""
+    depth = options.tension_crack.depth if options.tension_crack else 0.0
+    (deep, *_, end), x = part[::direction, 0], path[::direction, 0]
+    # The arc is under its chords, so it reaches the crack's depth a little before they do.
+    shallow = x[max(int((direction * (x - deep) < 0).sum()) - 1, 0)]
+    for _ in range(40):
+        middle = (shallow + deep) / 2
+        shallow, deep = (
+            (shallow, middle) if _depth(section, circle, middle) > depth else (middle, deep)
+        )
+    return _chords(section, circle, min(deep, end), max(deep, end), options.slices)
 
 
 def _polyline(section: Section, options: Stability, crack: float) -> Floats:
