@@ -67,6 +67,12 @@ def percent(error: float | None) -> str:
     return f"{figures(100 * error, 2)}%"
 
 
+def time_text(time: float, unit: str) -> str:
+    """Return a time with its unit: "90 s", "1 day", "2.5 days"."""
+    number = f"{time:.4g}" if time < 1e4 else f"{time:.0f}"
+    return f"{number} {unit}" + "s" * (unit in ("day", "year") and time != 1)
+
+
 def as_given(value: float | None) -> str:
     """Return an input as it was typed, less the noise of a conversion of units."""
     return NONE if value is None else f"{value + 0.0:.10g}"

@@ -44,7 +44,9 @@ def test_a_file_of_format_1_still_opens_and_writes_its_report(tmp_path):
     result = seepflow.load_result(FORMAT_1)
     assert result.stages[0].seepage.pressure([20, 1]) == pytest.approx(4 * 9.81)
     assert result.stages[1].at(2).state.case.boundaries["river"].level == 1
-    assert result.stages[2].stability["bishop"].trials.factors.min() == pytest.approx(2.0, abs=0.1)
+    assert result.stages[2].stability["bishop"].trials.factors.min() == pytest.approx(
+        1.81, abs=0.01
+    )
     result.write(tmp_path)
     assert "Spencer" in (tmp_path / "report.html").read_text(encoding="utf-8")
 

@@ -93,7 +93,7 @@ def test_a_transient_stage_shows_its_worst_time_and_names_stay_text(
     page, name = shown(falling_folder, tmp_path), falling.case.title
     assert page["title"] == name
     assert name in page["sections"]["inputs"] and f"Stage 1: {name}" in page["sections"]["stages"]
-    worst = f"at {falling.stages[1].least['spencer'].time:.4g} day"
+    worst = f"at {falling.stages[1].least['spencer'].time:.4g} days"
     captions = [alt for alt, _, _ in page["images"]]
     assert any(alt.startswith("Spencer: F") and alt.endswith(worst) for alt in captions)
     assert {"Level against time", "Factor of safety against time"} <= set(captions)

@@ -160,7 +160,8 @@ def _draw(ax: Axes, curves: list[Curve], downward: bool) -> None:
         x, y = (curve.values, curve.places) if downward else (curve.places, curve.values)
         label = style.plain(curve.quantity.name or curve.quantity.kind)
         ax.plot(x, y, c=colour, marker="" if curve.given else marker, ms=3, lw=1.1, label=label)
-    axis.set_label_text(with_unit(first.kind, first.unit))
+    label = with_unit(first.kind, first.unit)
+    axis.set_label_text(label if downward or len(label) < 20 else label.replace(" [", "\n["))
     ax.grid(lw=0.3, alpha=0.6)
     if first.kind != FACTOR:
         ax.ticklabel_format(axis="x" if downward else "y", scilimits=(-3, 6), useOffset=False)

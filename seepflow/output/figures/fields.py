@@ -262,7 +262,7 @@ def draw_water_tables(ax: Axes, scene: Scene, window: Window) -> None:
     draw_outline(ax, scene, window)
     draw_devices(ax, scene)
     for index, colour in zip(picked, colours, strict=True):
-        label = f"{history[index].time:.4g} {scene.case.unit_names.time}"
+        label = digits.time_text(history[index].time, scene.case.unit_names.time)
         draw_lines(ax, history[index].seepage.phreatic, c=colour, lw=1.1, label=label)
 
 

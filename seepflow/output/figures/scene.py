@@ -65,6 +65,7 @@ class Scene:
         y1 = max([y1, *(level for level in levels if level < y1 + reach)])
         margin = min(0.03 * max(x1 - x0, y1 - y0), 0.3 * (y1 - y0))
         side = max(margin, (0.3 * (y1 - y0) - (x1 - x0)) / 2)
+        margin = max(margin, (0.07 * (x1 - x0) - (y1 - y0)) / 2.5)  # room for the axis's ticks
         return x0 - side, x1 + side, y0 - margin, y1 + margin * (3 if self.case.loads else 1.5)
 
     def close(self) -> Window | None:
@@ -82,7 +83,8 @@ class Scene:
         x0, x1, y0, y1 = self.whole()
         low, high = spots.min(axis=0), spots.max(axis=0)
         shape = 2.0 if x1 - x0 > 4 * (y1 - y0) else 1.0  # a long model keeps a long view
-        width = min(scale * max(*(high - low) * [1, shape], least * (y1 - y0)), x1 - x0)
+        depth = self.section.soil.bounds[3] - self.section.soil.bounds[1]
+        width = min(scale * max(*(high - low) * [1, shape], least * depth), x1 - x0)
         height = min(max(scale * (high - low)[1], 0.4 * width), y1 - y0)
         edge = max(x0, self.section.soil.bounds[0] - 0.04 * width)
         middle = (low + high) / 2

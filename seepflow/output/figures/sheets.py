@@ -16,6 +16,7 @@ from PIL import Image
 from seepflow.analysis.results import Analysis, StageResult
 from seepflow.geometry import Section
 from seepflow.model import State
+from seepflow.output.digits import time_text
 from seepflow.output.figures import charts, fields, slopes, style
 from seepflow.output.figures.model import draw_model
 from seepflow.output.figures.scene import Scene, Window, frame
@@ -104,7 +105,8 @@ def _slope_pictures(stage: StageResult, tallest: float, *, every: bool) -> Itera
 
 
 def stage_title(stage: StageResult) -> str:
-    when = "" if stage.time is None else f", at {stage.time:.4g} {stage.state.case.unit_names.time}"
+    unit = stage.state.case.unit_names.time
+    when = "" if stage.time is None else f", at {time_text(stage.time, unit)}"
     return f"Stage {stage.state.index}: {stage.name}{when}"
 
 
