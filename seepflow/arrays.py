@@ -8,3 +8,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
+
+
+def sums(index: Ints, values: Floats, count: int) -> Floats:
+    """Return the sum of the `values` at each index, from 0 to `count`."""
+    return np.asarray(np.bincount(index, values, count), dtype=np.float64)
