@@ -177,7 +177,7 @@ def excavation(rng):
 
 
 def variants(case):
-    """Return the same problem in other guises: each a case, how its points move, and its k factor."""
+    """Return the same problem in other guises: a case, how its points move, and its k factor."""
     moves = {"tighter": (lambda x, y: (x, y), 1e-6)}
     if case.analysis == "plane" and case.shaft is None:  # else x = 0 is special
         moves["shifted"] = (lambda x, y: (x + 500_000, y + 1200), 1.0)

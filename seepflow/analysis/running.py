@@ -128,9 +128,9 @@ class _Run:
             return known
         last = self.stages[-1] if self.stages else None
         steady_before = last is not None and last.solved is not None and last.time is None
-        if last and last.solved and steady_before and not state.duration:
-            if same_seepage(last.state, state):
-                return last.solved
+        unchanged = last is not None and not state.duration and same_seepage(last.state, state)
+        if last and last.solved and steady_before and unchanged:
+            return last.solved
         domain = Domain(state, section, check_points(section, state), mesh_file(self.case))
         if state.duration is None or last is None or self.waters is None:
             fits = known is not None and twin is not None and same_layout(twin.state, state)
@@ -148,7 +148,7 @@ class _Run:
         """Assess each reported time, and the times between at which the least factor could hide."""
         state, moments = stage.state, []
         least: dict[str, Least] = {}
-        worst_warnings: dict[str, Iterable[str]] = {}
+        worst_warnings: dict[str, tuple[str, ...]] = {}
         reported = dict(solved.history)
         fields = {t: result.field for t, result in solved.history}
         if state.case.checks or state.case.stability:

@@ -35,7 +35,7 @@ def with_lines(mesh: TriangleMesh, lines: Mapping[str, Lines], tolerance: float)
 def _edges_on(mesh: TriangleMesh, lines: Lines, tolerance: float) -> Flags:
     on = np.zeros(len(mesh.edges), dtype=bool)
     if lines:
-        drawn = shapely.multilinestrings([shapely.linestrings(line) for line in lines])
+        drawn = shapely.MultiLineString([line.tolist() for line in lines])
         shapely.prepare(drawn)
         reach, box = 1.5 * tolerance, np.reshape(shapely.bounds(drawn), (2, 2))
         near = ((mesh.points >= box[0] - reach) & (mesh.points <= box[1] + reach)).all(axis=1)

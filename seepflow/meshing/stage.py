@@ -25,7 +25,7 @@ class Meshed(Protocol):
 
 
 def fitted(file: MeshFile, section: Section, lines: Mapping[str, Lines]) -> TriangleMesh | None:
-    """Return a file's mesh, cut where lines and earthworks cross it; None if fill lies beyond it."""
+    """Return a file's mesh, cut where lines and earthworks cross it; None if fill lies beyond."""
     marks = np.full_like(file.triangles, -1)
     mesh = TriangleMesh(file.points, file.triangles, file.material, marks, {})
     outlines = tuple(ring for zone in section.zones for ring in rings(zone.polygon))

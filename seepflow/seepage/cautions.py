@@ -120,7 +120,8 @@ def trapped_water(level: Level) -> Iterator[str]:
     if wet.all() or not wet.any():
         return
     links = equations.links
-    sends = (level.head[links.ends] > links.levels - small).reshape(-1, 2).any(axis=1)
+    reached = level.head[links.ends] > links.levels - small
+    sends = reached[::2] | reached[1::2]
     sends[: equations.inner] |= level.drive != 0
     joined = (sends | (links.curve != SHARP)) & (links.weight > 0)
     ends = links.ends.reshape(-1, 2)[joined]
@@ -132,8 +133,8 @@ def trapped_water(level: Level) -> Iterator[str]:
     if len(loose):
         x, y = level.mesh.points[loose[np.argmin(network.y[loose])]]
         yield (
-            f"boundaries: nothing feeds or drains the water around ({x:.4g}, {y:.4g}), so its level "
-            "is arbitrary, and so are the pressures there. Give that soil a water level or a head."
+            f"boundaries: nothing feeds or drains the water around ({x:.4g}, {y:.4g}), so its "
+            "level and its pressures are arbitrary. Give that soil a water level or a head."
         )
 
 

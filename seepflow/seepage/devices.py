@@ -132,8 +132,10 @@ class Devices:
 
     def place(self, node: int) -> Floats:
         """Return where a node is; for one in a well or outside, where it meets the soil."""
-        points: Floats = self.network.mesh.points
-        return points[[node] if node < len(points) else self.ends[self.ends[:, 1] == node, 0]][0]  # type: ignore[no-any-return]
+        if node >= len(self.network.y):
+            node = self.ends[self.ends[:, 1] == node, 0][0]
+        point: Floats = self.network.mesh.points[node]
+        return point
 
     def _stretch(self, sides: Ints) -> Stretch:
         network, mesh = self.network, self.network.mesh
@@ -252,8 +254,8 @@ class Devices:
             line = np.array(part.along)
             distance = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
             # A step in the line is read just inside each side, on the side's own part of it.
-            spots = self.network.mesh.points[face.nodes].reshape(-1, 2, 2)
-            spots = (spots + 1e-9 * (spots[:, ::-1] - spots)).reshape(-1, 2)
+            ends = self.network.mesh.points[face.nodes].reshape(-1, 2, 2)
+            spots = (ends + 1e-9 * (ends[:, ::-1] - ends)).reshape(-1, 2)
             along = shapely.line_locate_point(shapely.linestrings(line), shapely.points(spots))
             return np.asarray(np.interp(along, distance, part.heads))
         if isinstance(part, WaterLevel):

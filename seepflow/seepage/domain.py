@@ -108,8 +108,8 @@ class Domain:
 
     def uniform_mesh(self, size: float) -> tuple[TriangleMesh, int]:
         """Return a coarse mesh, and how many times to halve it to reach `size`."""
-        drawn = [zone.polygon.boundary for zone in self.section.zones]
-        drawn += [shapely.linestrings(line) for lines in self.lines.values() for line in lines]
+        drawn: list[shapely.Geometry] = [zone.polygon.boundary for zone in self.section.zones]
+        drawn += [shapely.LineString(line) for lines in self.lines.values() for line in lines]
         area, length = self.section.soil.area, shapely.length(drawn).sum()
         least = max(400, 10 * shapely.get_num_coordinates(drawn).sum())
         # Halve as often as leaves the coarse mesh more nodes than the drawing itself forces on it.
@@ -119,8 +119,8 @@ class Domain:
         return delaunay(mesh, self.soils.metric), halvings
 
     def file_mesh(self) -> TriangleMesh | None:
-        mesh = self.file and fitted(self.file, self.section, self.lines)
-        return mesh and delaunay(mesh, self.soils.metric)
+        mesh = None if self.file is None else fitted(self.file, self.section, self.lines)
+        return None if mesh is None else delaunay(mesh, self.soils.metric)
 
     def _finer_at_checks(self, mesh: TriangleMesh, largest: float) -> TriangleMesh:
         if not len(self.watched):

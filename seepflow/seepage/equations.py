@@ -2,8 +2,8 @@
 
 A link has one of two forms (see `kernels` for the formula, and docs/seepage.md for the reasons):
 
-- Level: a = b, at or just above the lower node. Still water carries no flow at all, and a node
-  above a sharp free surface holds the head of the water below it, so the surface lies between nodes.
+- Level: a = b, at mid-height, or at the lower node where saturated soil drains down into it. Still
+  water carries no flow at all, and a sharp free surface lies between nodes.
 - Falling: a and b are the nodes' elevations. This is Alt's form, in which water that falls at zero
   pressure follows gravity rather than the mesh.
 """
@@ -98,7 +98,7 @@ class Equations:
         return network.mesh.triangles[triangle[self.negative]]
 
     def _spreads(self) -> Floats:
-        """Return c, the fall in pressure head over which a cell's falling water dwindles to none."""
+        """Return c, the fall in pressure head over which a cell's falling water dwindles away."""
         network = self.network
         k = network.soils.mean_k[network.cell_material]
         tightest = np.full(len(network.y), np.inf)
@@ -162,7 +162,7 @@ class Equations:
         return over
 
     def _overdriven(self, head: Floats) -> Flags:
-        """Flag cells too coarse for their curve, where the level form sends more than gravity can."""
+        """Flag cells too coarse for their curve, where the level form outruns gravity."""
         if not (self.cell_curve > SATURATED).any():
             return np.zeros(len(self.spread), dtype=bool)
         network, sent = self.network, []

@@ -1,14 +1,14 @@
 """The error of a solution, from its difference to the one on a mesh twice as coarse.
 
 The difference is three times the finer solution's error where that falls as h², and equal to it
-where it falls as h. Flows can also agree by luck, so the energy of the difference is a second guard.
+where it falls as h. Flows can agree by luck, so the energy of the difference is a second guard.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from seepflow.arrays import Floats
+from seepflow.arrays import Floats, Ints, sums
 from seepflow.meshing import midway
 from seepflow.seepage.curves import FLOW, SHARP, STORE, slopes
 from seepflow.seepage.level import Level
@@ -64,7 +64,7 @@ def estimate(
     return Estimate(max(gap, energy), gap, head / span, drift / span, power, bend / span)
 
 
-def _link_edges(level: Level) -> np.ndarray:
+def _link_edges(level: Level) -> Ints:
     edge = np.empty(len(level.network.weight), dtype=np.int64)
     edge[level.network.side_link] = level.mesh.side_edge
     return edge
@@ -105,7 +105,7 @@ def _energy(coarse: Level, fine: Level, span: float, flow: float) -> tuple[float
     # A soil that loses the share s of the head counts s times its own relative error.
     own = span * np.sqrt(np.maximum(by_soil, 1e-4 * conductance * span**2) * conductance)
     weighted = error / np.clip(own, 1e-300, total)[network.material]
-    return float(error.sum()) / total, np.bincount(edge, weighted, len(mesh.edges))
+    return float(error.sum()) / total, sums(edge, weighted, len(mesh.edges))
 
 
 def _heads(

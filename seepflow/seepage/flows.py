@@ -143,7 +143,7 @@ def _section_flow(equations: Equations, side_flow: Floats, name: str) -> float:
     entering += give * (lift[corner] - lift[beyond])
     crossing = entering[place[sides]] + entering[len(own) + place[following(sides)]]
     drawn = edges_of([np.array(equations.devices.domain.state.case.sections[name])])
-    nearest = shapely.STRtree(shapely.linestrings(drawn)).nearest(
+    nearest = shapely.STRtree(np.asarray(shapely.linestrings(drawn))).nearest(
         shapely.points(mesh.points[ends].mean(axis=1))
     )
     along = np.sign((mesh.runs(ends) * (drawn[nearest, 1] - drawn[nearest, 0])).sum(axis=1))

@@ -113,8 +113,8 @@ def stored(
 class Nodes(NamedTuple):
     """What is needed to solve one node's equation by itself.
 
-    Node i has the link ends `slots[start[i]:start[i + 1]]`. `bounds` has the least and greatest head
-    of each node, the head above which its outflow is linear, and 1 if it has a soil-water curve.
+    Node i has the link ends `slots[start[i]:start[i + 1]]`. `bounds` has each node's least and
+    greatest head, the head above which its outflow is linear, and 1 if it has a soil-water curve.
     """
 
     links: Links
@@ -216,7 +216,7 @@ def headroom(nodes: Nodes, head: Floats, room: Floats) -> None:
 def relax(nodes: Nodes, order: Ints, residual: Floats, head: Floats, rest: Floats) -> None:
     """Balance each node in turn (nonlinear Gauss-Seidel), and pass on what that changes.
 
-    This never raises the sum of the residuals' sizes, and from the top down it follows falling water.
+    This never raises the sum of the residuals' sizes. Top down, it follows falling water.
     """
     (ends, levels, weight, spread, curve), tables = nodes.links, nodes.tables
     for node in order:

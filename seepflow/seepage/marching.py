@@ -190,13 +190,10 @@ class March:
     def _require_progress(self, step: float, failed: Solution) -> None:
         time, case = self._past[-1].time, self.state.case
         if step < 1e-12 * (self.state.duration or 0.0):
-            devices = self.equations.devices
-            inner = devices.ends[devices.ends[:, 1] == failed.worst, 0]
-            node = inner[0] if failed.worst >= self.nodes else failed.worst
-            x, y = self.equations.network.mesh.points[node]
+            x, y = self.equations.devices.place(failed.worst)
             raise SolverError(
                 f"{self.state.path}.duration: the flow cannot be followed past {time:.6g} "
-                f"{case.time_unit}. Steps down to {step:.2g} {case.time_unit} were tried, and water "
-                f"still does not balance near ({x:.4g}, {y:.4g}). Look there for water that is "
-                "forced into full soil with no storage and no way out."
+                f"{case.time_unit}. Steps down to {step:.2g} {case.time_unit} were tried, and "
+                f"water still does not balance near ({x:.4g}, {y:.4g}). Look there for water "
+                "that is forced into full soil with no storage and no way out."
             )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from skfem import Basis, BilinearForm, ElementTriP1, MeshTri
 
-from seepflow.arrays import Floats, Ints
+from seepflow.arrays import Floats, Ints, sums
 from seepflow.meshing import TriangleMesh
 from seepflow.seepage.corners import Corners
 from seepflow.seepage.soils import Soils
@@ -90,7 +90,7 @@ class Network:
         if self.breadth.min() != self.breadth.max():  # ∫ r φ: the corner's own radius counts twice
             radius = mesh.points[:, 0][mesh.triangles]
             share *= (0.75 + 0.25 * radius / radius.mean(axis=1, keepdims=True)).ravel()
-        return np.bincount(cells, share, len(self.cell_node))
+        return sums(cells, share, len(self.cell_node))
 
 
 def build_network(
@@ -113,7 +113,7 @@ def build_network(
     ends = np.concatenate([mesh.edges, mesh.ends(parted)])
     rising = np.flatnonzero(mesh.runs(ends)[:, 1] > 0)
     ends[rising] = ends[rising, ::-1]
-    weight = np.bincount(side_link, side_weight, len(sides))
+    weight = sums(side_link, side_weight, len(sides))
     weight[np.abs(weight) < 1e-9 * scale[sides // 3]] = 0.0  # round-off, opposite right angles
     material = mesh.material[sides // 3]
     return Network(mesh, soils, corners, breadth, k, side_weight, side_link, ends, weight, material)

@@ -61,7 +61,8 @@ class SeepageResult:
 
     def head(self, points: ArrayLike) -> Floats:
         """Return the total head. Above a sharp free surface that is the elevation."""
-        return self.field.at(points) + np.asarray(points, dtype=float).reshape(-1, 2)[:, 1]
+        y: Floats = np.asarray(points, dtype=float).reshape(-1, 2)[:, 1]
+        return self.field.at(points) + y
 
     def gradient(self, points: ArrayLike) -> Floats:
         """Return (dh/dx, dh/dy)."""

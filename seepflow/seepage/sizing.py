@@ -104,4 +104,5 @@ def _sizes(
     for _ in range(3):
         np.minimum.at(wanted, i, wanted[j] + _GRADING * length)
         np.minimum.at(wanted, j, wanted[i] + _GRADING * length)
-    return np.maximum(np.minimum(sizes, wanted), least)
+    sizes = np.maximum(np.minimum(sizes, wanted), least)
+    return sizes

@@ -71,7 +71,7 @@ class Stepper:
             if not solver.serves(balance.diagonal, fixed, 0.5 if now.balanced else 1e-3):
                 solver.factor(balance.diagonal, balance.slope, fixed)
             excess = balance.residual + (equations.response(balance, known) if known.any() else 0)
-            step = solver.solve(np.where(fixed, 0.0, -excess), needed) + known
+            step: Floats = solver.solve(np.where(fixed, 0.0, -excess), needed) + known
             risen, sunk = faces & ~fixed & (step > up), pumped & ~fixed & (step < down)
             freed = np.zeros(len(step), dtype=bool)
             if faces or known.any():
@@ -117,7 +117,7 @@ class Stepper:
         return nodes._replace(links=nodes.links._replace(weight=weight))
 
     def _nodes(self, head: Floats) -> kernels.Nodes:
-        """Heads seldom lie beyond those of the devices and the ground, so they go there by stages."""
+        """Heads seldom lie beyond those of devices and the ground, so they go there by stages."""
         equations, uptake, margin = self.equations, self.uptake, 0.02 * self.equations.size
         bounds = equations.bounds.copy()
         reach = np.maximum(self.highest, head + 3 * (head - self.highest)) + margin

@@ -7,7 +7,7 @@ Where a material has a B-bar, a rise Δσ in total vertical stress adds V Ss B-b
 
 import numpy as np
 
-from seepflow.arrays import Flags, Floats
+from seepflow.arrays import Flags, Floats, sums
 from seepflow.errors import InputError
 from seepflow.model import Material, SoilTable
 from seepflow.seepage import kernels
@@ -78,4 +78,4 @@ class Storage:
             )
 
     def _by_node(self, values: Floats) -> Floats:
-        return np.bincount(self.node, values, len(self.equations.y))
+        return sums(self.node, values, len(self.equations.y))

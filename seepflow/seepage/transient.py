@@ -79,7 +79,7 @@ def transient_seepage(
             _march(domain, earlier, each, corners, accuracy * 4 ** (1 - i), 1 + i)
             for i, each in enumerate(meshes)
         ]
-        run = _run(*marches, times, progress, keep_coarse=reason == steady.FROM_FILE)
+        run = _run(marches[0], marches[1], times, progress, keep_coarse=reason == steady.FROM_FILE)
         error = run.worst
         if run.failure or error is None or run.coarse is None or reason is not None or not left:
             break
@@ -105,7 +105,7 @@ def _room(fine: March, more_steps: float) -> int:
 
 
 def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:
-    """Return the coarser mesh of the first pass and, if it may not be refined, what to do instead."""
+    """Return the first pass's coarser mesh and, if it may not be refined, what to do instead."""
     size, given = domain.state.case.mesh.size, domain.file_mesh()
     if given is not None:
         asked = "tolerance" in domain.state.case.mesh.model_fields_set
@@ -169,7 +169,8 @@ def _solved(run: _Pass, times: list[float], reason: str) -> Solved:
         for time, level, errors in zip(times, run.levels, run.errors, strict=False)
     )
     others = [w for w in cautions(last) if w.partition(":")[0] not in run.warnings]
-    missed = missed_tolerance(last, *np.max(run.errors, axis=0), reason)
+    flow, head = np.max(run.errors, axis=0)
+    missed = missed_tolerance(last, flow, head, reason)
     trail = zip(march.trail.times, march.trail.heads, strict=True) if march.trail else ()
     between = tuple((float(t), field_of(last.network, head)) for t, head in trail if t not in times)
     warnings = (*run.warnings.values(), *others, *missed)

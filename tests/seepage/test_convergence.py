@@ -1,0 +1,61 @@
+"""A seeded few of the convergence campaign in `benchmarks/`."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.sparse import coo_array
+
+import seepflow
+from seepflow.seepage import level
+from seepflow.seepage.elimination import Elimination
+from seepflow.seepage.linear import graph_of
+
+SECTIONS = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "random_sections.py"))
+
+
+# Overdrawn wells, drains under curved soil, contrasts of 1e8 and obtuse triangles are among these.
+@pytest.mark.parametrize("seed", [2, 13, 25, 30, 41, 44, 51, 108, 125, 132, 255, 338, 363, 411])
+def test_hard_sections_converge_and_balance(seed):
+    case = SECTIONS["random_case"](seed).with_values({"mesh.max_nodes": 6000})
+    for stage in seepflow.run(case).stages:
+        assert stage.seepage.balance_error < 1e-6
+
+
+@pytest.mark.parametrize("seed", [6, 10])
+def test_shifting_mirroring_and_scaling_change_nothing(seed, solve):
+    case = SECTIONS["random_case"](seed)
+    seepage, variants = solve(case), SECTIONS["variants"](case)
+    assert len(variants) == 3
+    for other, *undo in variants.values():
+        assert SECTIONS["difference"](seepage, solve(other), *undo) < 0.005
+
+
+def test_a_core_1e8_times_tighter_than_its_shells_shows_no_false_circulation(dam, solve):
+    core = {"material": "core", "points": [[10, 0], [15, 0], [15, 12], [10, 12]]}
+    case = dam(25, 10, 0)
+    regions = [*case.to_dict()["regions"], core]
+    seepage = solve(case, **{"materials.core": {"k": 1e-8}, "regions": regions})
+    assert seepage.inflow == pytest.approx(1e-8 * 100 / 10, rel=0.005)
+    assert np.hypot(*seepage.velocity([[5, 9.9], [3, 5]]).T).max() < 1e-7
+
+
+def test_no_solution_says_what_was_tried_and_where(dam, monkeypatch):
+    monkeypatch.setattr(level, "_COLD_STEPS", 3)
+    with pytest.raises(seepflow.SolverError, match=r"Newton's method was tried .* near \("):
+        seepflow.run(dam(5, 11, 0))
+
+
+def test_elimination_solves_an_unsymmetric_network():
+    rng, side = np.random.default_rng(0), 30
+    number = np.arange(side**2).reshape(side, side)
+    pairs = [np.stack([n[:-1].ravel(), n[1:].ravel()], axis=1) for n in (number, number.T)]
+    ends, points = np.concatenate(pairs), np.indices((side, side)).reshape(2, -1).T * 1.0
+    slope, rhs = 10 ** rng.uniform(-4, 0, ends.shape), rng.normal(size=side**2)
+    diagonal = np.bincount(ends.ravel(), slope.ravel()) + 1e-3
+    elimination = Elimination(graph_of(ends, side**2), points, side**2)
+    elimination.factor(diagonal, slope.ravel(), np.zeros(side**2, dtype=bool))
+    step = elimination.solve(rhs)
+    received = coo_array((slope.ravel(), (ends[:, ::-1].ravel(), ends.ravel()))) @ step
+    assert diagonal * step - received == pytest.approx(rhs, abs=1e-9)
