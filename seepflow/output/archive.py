@@ -196,7 +196,8 @@ def _sound(analysis: Any) -> Analysis:
         raise ValueError("it holds no result")
     if not all(isinstance(s, StageResult) and type(s.state.index) is int for s in analysis.stages):
         raise ValueError("a stage is malformed")
-    moments: list[StageResult | Moment] = [m for s in analysis.stages for m in (s, *s.history)]
+    moments: list[StageResult | Moment] = [*analysis.stages]
+    moments += [moment for stage in analysis.stages for moment in stage.history]
     if any(method not in METHODS for moment in moments for method in moment.stability):
         raise ValueError("it names an unknown method")  # whose name would become a file's
     return analysis
