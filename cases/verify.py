@@ -28,7 +28,8 @@ INTRODUCTION = """\
 
 The basis of a value is *exact* (a closed form), *published* (the source's figure) or *computed* (a
 second program, or a converged mesh). A result is a path into `results.json`, without `stages.`, and
-is in the case's own units.
+is in the case's own units. Where a range is expected, the difference is from its middle, or from
+its one limit.
 
 Published values were read second-hand, where each source says, except those of Isenhower, of
 López-Acosta, Auvinet and Pérez, of Morgenstern (1963) and of Skempton. The name on a closed form is
@@ -65,6 +66,10 @@ class Comparison:
         if value is None:
             limits = [f"≥ {low:.5g}"] * math.isfinite(low) + [f"≤ {high:.5g}"] * math.isfinite(high)
             expected = ", ".join(limits)
+            if isinstance(self.computed, int | float):
+                ends = [end for end in (low, high) if math.isfinite(end)]
+                difference = f"{self.computed - sum(ends) / len(ends):+.2g}"
+                allowed = f"{(high - low) / 2:.3g}" if len(ends) == 2 else ""
         elif not isinstance(value, bool) and isinstance(self.computed, int | float):
             if self.expect.get("rel", 0) * abs(value) > self.expect.get("abs", 0):
                 difference = f"{(self.computed - value) / value:+.2%}"

@@ -25,6 +25,11 @@ def test_the_page_shows_source_expected_computed_and_difference():
     assert "| 2.1 **missed** | +5.00% |" in text
 
 
+def test_a_range_is_compared_with_its_middle():
+    band = verify.Comparison({"path": "x", "min": 1.0, "max": 1.2}, 1.15)
+    assert band.cells()[2:] == ["≥ 1, ≤ 1.2", "1.15", "+0.05", "0.1"]
+
+
 def test_the_page_in_the_docs_covers_every_case():
     text = verify.PAGE.read_text(encoding="utf-8")
     assert [case.stem for case in verify.CASES if f"[{case.stem}]" not in text] == []
