@@ -45,6 +45,12 @@ class Region:
     def distance_at(self, x: Floats) -> Floats:
         return np.asarray(np.interp(x, self.bounds.track[1], self.bounds.track[0]))
 
+    def station_at(self, point: Floats) -> float | None:
+        """Return the station that lies at a point, if one does."""
+        x, y = self.point_at(self.stations)
+        gaps = np.hypot(x - point[0], y - point[1])
+        return float(self.stations[gaps.argmin()]) if gaps.min() < 1e-4 * self.height else None
+
     def point_at(self, distance: Floats) -> tuple[Floats, Floats]:
         along, x, y = self.bounds.track
         return np.interp(distance, along, x), np.interp(distance, along, y)

@@ -54,7 +54,8 @@ class Search:
         """Return the best distinct circles, each at a local minimum."""
         region = self.region
         intricacy = min(1 + (len(region.features) + len(region.floors)) / 16, 4)
-        spread = self._run(trials.circles(region, self._many(1700 * intricacy)), _COARSE)
+        spread = trials.circles(region, self._many(1700 * intricacy)) + trials.slabs(region)
+        spread = self._run(spread, _COARSE)
         spread = spread[distinct(spread, self._many(12 * intricacy), 0.2, 1.03)]
         batch = spread + self._at_stations(trials.anchored, 3)
         batch = self._run(restart(self.region, batch, 0.1), _COARSE, generations=8)

@@ -108,6 +108,30 @@ def circles(region: Region, count: int) -> Batch:
     return Batch.of(_families(region, direction, floor, u[7]), shapes)
 
 
+def slabs(region: Region) -> Batch:
+    """Return nearly flat circles on each floor that comes out of the ground at both its ends."""
+    bounds, families, shapes = region.bounds, [], []
+    along, *ground = bounds.track
+    for floor, line in enumerate(region.floors if len(bounds.floor_start) > 1 else []):
+        x = np.linspace(line[0, 0], line[0, -1], 200)
+        depth = np.interp(x, ground[0], ground[1]) - np.interp(x, line[0], line[1])
+        tips = [region.station_at(line[:, end]) for end in (0, -1)]
+        if tips[0] is None or tips[1] is None or depth.max() <= 0:
+            continue
+        direction = 1 if line[1, 0] > line[1, -1] else -1
+        upper, lower = np.array(tips)[::direction]
+        cracked = depth.max() > bounds.crack_depth > 0
+        if cracked:
+            x, depth = x[::direction], depth[::direction]
+            i = max(int((depth > bounds.crack_depth).argmax()), 1)
+            at = np.interp(bounds.crack_depth, depth[i - 1 : i + 1], x[i - 1 : i + 1])
+            upper = np.interp(at, ground[0], along)
+        for inset in (lower - upper) * np.geomspace(1e-4, 0.05, 8):
+            families.append([direction, floor, cracked, 0])
+            shapes.append([upper + inset, lower - inset, 0.1])
+    return Batch.of(np.reshape(families, (-1, 4)), np.reshape(shapes, (-1, 3)))
+
+
 def anchored(region: Region, count: int) -> tuple[Batch, Ints]:
     """Return circles of every size that end at a station or span it, and each one's station.
 
@@ -118,8 +142,9 @@ def anchored(region: Region, count: int) -> tuple[Batch, Ints]:
     station = (u[0] * len(stations)).astype(np.int64)
     at, sense = stations[station], np.where(u[1] < 0.5, -1, 1)
     least = 2 * bounds.min_depth
-    span = sense * least * max(3 * region.height / least, 2.0) ** u[2]
-    first = np.where(u[3] < 0.2, at - u[4] * span, at)
+    astride = u[3] < 0.27  # these are mostly small
+    span = sense * least * max(3 * region.height / least, 2.0) ** (u[2] * np.where(astride, 0.6, 1))
+    first = np.where(astride, at - u[4] * span, at)
     onward = sense * np.ceil(len(stations) ** (u[2] ** 3) - 0.5).astype(np.int64)
     second = np.where(u[3] > 0.65, stations.take(station + onward, mode="clip"), first + span)
     left, right = np.minimum(first, second), np.maximum(first, second)
@@ -195,12 +220,10 @@ def blocks(region: Region, count: int) -> Batch:
     upper = region.distance_at(x[:, 0] - direction * depth[:, 0] * (0.3 + 1.5 * u[6]))
     lower = region.distance_at(x[:, -1] + direction * depth[:, -1] * (0.8 + 2.2 * u[8]))
     # Where the interface comes out in a steep face, x alone does not say how high the end is.
-    for line in (floor == i for i in range(len(floors))):
-        tips = floors[floor[line][0]][:, [0, -1]].T if line.any() else np.empty((0, 2))
-        for tip in tips:
-            gaps = np.hypot(*(np.array(region.point_at(region.stations)).T - tip).T)
-            if gaps.min() < 1e-4 * region.height:
-                lower[line & (x[:, -1] == tip[0])] = region.stations[gaps.argmin()]
+    for i, line in enumerate(floors):
+        for tip in line[:, [0, -1]].T:
+            if (station := region.station_at(tip)) is not None:
+                lower[(floor == i) & (x[:, -1] == tip[0])] = station
     corners = np.stack([x, y], axis=2).reshape(count, -1)
     shapes = np.column_stack([*_within_limits(region, upper, lower, u[[1, 3]]), corners])
     return Batch.of(_families(region, direction, floor, u[7]), shapes)

@@ -223,3 +223,8 @@ def test_an_overhang_that_no_search_can_pass_is_warned_of():
     tables = {"materials": {"soil": STRONG}, "regions": [{"material": "soil", "points": outline}]}
     result = seepflow.run(seepflow.Case.from_dict(tables | {"stability": {}}))
     assert any("overhang between x = -2 and 0" in warning for warning in result.warnings)
+
+
+def test_a_flat_circle_finds_a_thin_seam_that_comes_out_at_both_ends(uniform, slide):
+    result = slide(seamed(uniform(STRONG, SHORT_TOE, methods=["bishop"]), 15))
+    assert result.slice_materials.count("seam") >= 0.95 * len(result.slice_materials)
