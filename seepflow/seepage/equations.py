@@ -97,6 +97,21 @@ class Equations:
         triangle[network.side_link[sides]] = sides // 3
         return network.mesh.triangles[triangle[self.negative]]
 
+    @cached_property
+    def _into_sumps(self) -> Flags:
+        """Flag the links down to a node on a base or an interface that hardly conducts along it.
+
+        A thin sheet of water must get past such a node by way of the node above.
+        """
+        network = self.network
+        sides = network.mesh.marked
+        links, scale = network.side_link[sides], (network.k * network.breadth)[sides // 3]
+        links = links[network.weight[links] < 0.02 * scale]
+        sump = np.zeros(len(network.y), dtype=bool)
+        sump[network.ends[links]] = True
+        into: Flags = sump[network.ends[:, 1]] & self.sloping
+        return into
+
     def _spreads(self) -> Floats:
         """Return c, the fall in pressure head over which a cell's falling water dwindles away."""
         network = self.network
@@ -127,7 +142,7 @@ class Equations:
         else:
             upper, lower = head[network.ends.T]
             self.steep = self.steep & (upper - lower > 0.5 * network.drop) & (not curves)
-            self.steep |= self._draining(head)
+            self.steep |= self._draining(head) | self._into_sumps
             if curves:
                 self.falling = self._overdriven(head)
             self.falling = (self.falling | sharp) & ~self._over_water(head)

@@ -16,7 +16,7 @@ from seepflow.seepage.level import Level
 _OF_FLOWS = 2 / 3  # the share of each difference that is taken as the finer solution's error
 _OF_HEADS = 0.5
 _OF_ENERGY = 0.36
-_OF_FRONTS = 0.03  # of the power spent in links that the free surface crosses
+_OF_FRONTS = 0.1  # of the power spent in links that the free surface crosses
 _FRONT = 2.0  # a front is this many times steeper than the range of head over the soil's extent
 
 
@@ -27,7 +27,7 @@ class Estimate:
     `flow` is relative to the whole flow and `head` to the range of head. `gap` is
     `flow` without the second guard. `drift` is the part of
     `head` that comes from afar. `power` sums to a relative error, weighted so that tight soils
-    count; `bend` is the local error of head.
+    count; `bend` is the error of head that arises in each edge, and `off` all of it there.
     """
 
     flow: float
@@ -36,6 +36,7 @@ class Estimate:
     drift: float
     power: Floats
     bend: Floats
+    off: Floats
 
     def worse(self, other: "Estimate") -> "Estimate":
         return Estimate(
@@ -45,6 +46,7 @@ class Estimate:
             max(self.drift, other.drift),
             np.maximum(self.power, other.power),
             np.maximum(self.bend, other.bend),
+            np.maximum(self.off, other.off),
         )
 
 
@@ -55,13 +57,15 @@ def estimate(
     mesh, flow = coarse.mesh, max(fine.flows.scale, least_flow)
     span = max(fine.head_range, least_range, 1e-6 * fine.equations.size)
     if flow == 0:
-        return Estimate(0.0, 0.0, 0.0, 0.0, np.zeros(len(mesh.edges)), np.zeros(len(mesh.edges)))
+        return Estimate(0.0, 0.0, 0.0, 0.0, *np.zeros((3, len(mesh.edges))))
     a, b = coarse.flows, fine.flows
     gaps = [a.named[name] - b.named[name] for name in b.named]
     gap = _OF_FLOWS * max(map(abs, [*gaps, a.inflow - b.inflow, a.outflow - b.outflow])) / flow
     energy, power = _energy(coarse, fine, span, flow)
-    head, drift, bend = _heads(coarse, fine, tolerance, span)
-    return Estimate(max(gap, energy), gap, head / span, drift / span, power, bend / span)
+    head, drift, (bend, off) = _heads(coarse, fine, tolerance, span)
+    return Estimate(
+        max(gap, energy), gap, head / span, drift / span, power, bend / span, off / span
+    )
 
 
 def _link_edges(level: Level) -> Ints:
@@ -95,7 +99,13 @@ def _energy(coarse: Level, fine: Level, span: float, flow: float) -> tuple[float
     share = d**2 * (np.abs(energy) / np.maximum((d**2).sum(axis=0), 1e-300))
     error = _OF_ENERGY * np.bincount(network.side_link, share.T.ravel(), len(edge))
     spent = network.weight * coarse.drive * (coarse.head[i] - coarse.head[j])
-    error += _OF_FRONTS * np.abs(spent) * np.ptp(kr, axis=0) ** 2
+    # A link conducts wholly or not at all as the free surface passes, and errs either way.
+    own = coarse.soil_head
+    over_water = (curve == SHARP) & (own[i] < network.y[i]) & (own[j] > network.y[j])
+    fall = np.maximum(
+        np.abs(coarse.drive) * np.ptp(kr, axis=0), over_water * np.abs(own[i] - own[j])
+    )
+    error += _OF_FRONTS * np.abs(network.weight) * fall**2
     kinds = len(soils.names)
     by_soil = np.abs(np.bincount(network.material, spent, kinds))
     total = max(float(by_soil.sum()), 0.01 * flow * span)
@@ -103,8 +113,8 @@ def _energy(coarse: Level, fine: Level, span: float, flow: float) -> tuple[float
         np.bincount(mesh.material, minlength=kinds), 1
     )
     # A soil that loses the share s of the head counts s times its own relative error.
-    own = span * np.sqrt(np.maximum(by_soil, 1e-4 * conductance * span**2) * conductance)
-    weighted = error / np.clip(own, 1e-300, total)[network.material]
+    yardstick = span * np.sqrt(np.maximum(by_soil, 1e-4 * conductance * span**2) * conductance)
+    weighted = error / np.clip(yardstick, 1e-300, total)[network.material]
     return float(error.sum()) / total, sums(edge, weighted, len(mesh.edges))
 
 
@@ -139,8 +149,9 @@ def _heads(
         links = network.side_link.reshape(-1, 3)[inside]
         moved = np.nan_to_num(np.abs(fine.field.at(spots) - coarse.field.at(spots)))
         drift = max(drift, float((moved * felt[links].max(axis=1)).max(initial=0.0)))
-    by_edge = np.zeros(len(mesh.edges))
-    np.maximum.at(by_edge, edge, _OF_HEADS * bend)
+    by_edge = np.zeros((2, len(mesh.edges)))
+    np.maximum.at(by_edge[0], edge, _OF_HEADS * bend)
+    np.maximum.at(by_edge[1], edge, _OF_HEADS * np.maximum(between, np.minimum(*at_nodes) * weight))
     return _OF_HEADS * max(float(between.max()), drift), _OF_HEADS * drift, by_edge
 
 

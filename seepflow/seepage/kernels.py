@@ -222,7 +222,7 @@ def relax(nodes: Nodes, order: Ints, residual: Floats, head: Floats, rest: Float
     for node in order:
         old = head[node]
         value, slope = _own(nodes, node, old)
-        if not abs(residual[node]) > 1e3 * nodes.small * slope > 0.0:
+        if abs(residual[node]) <= 1e3 * nodes.small * slope or (slope <= 0.0 <= residual[node]):
             continue
         new, reached = _head_for(nodes, node, old, value, slope, -residual[node])
         if new == old:

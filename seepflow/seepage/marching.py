@@ -16,10 +16,10 @@ from seepflow.seepage.equations import Equations, Uptake
 from seepflow.seepage.level import Level, levelled
 from seepflow.seepage.newton import Solution, newton
 from seepflow.seepage.storage import Storage
+from seepflow.seepage.trail import Trail
 
 _FIRST_STEP = 1e-3  # of the time to the first stop
 _MOST_GROWTH = 2.2  # BDF2 is stable up to 1 + √2
-_MOST_KEPT = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,41 +30,6 @@ class _Past:
     water: Floats  # all that is stored
     gained: Floats  # over the step that led here, less what load squeezed in
     load: Floats
-
-
-class Trail:
-    """Heads at a bounded number of times, between which the rest are nearly linear."""
-
-    def __init__(self, equations: Equations) -> None:
-        network = equations.network
-        self._least = np.where(equations.curved[: len(network.y)], -np.inf, network.y)
-        self._nodes = [np.unique(network.mesh.triangles[network.mesh.material == m])
-                       for m in np.unique(network.mesh.material)]  # fmt: skip
-        self.times: list[float] = []
-        self.heads: list[Floats] = []
-        self._needed: list[float] = []  # the error of leaving each one out
-
-    def add(self, time: float, head: Floats, *, reported: bool, allowed: float) -> None:
-        self.times.append(time)
-        self.heads.append(head)
-        self._needed.append(np.nan if reported else np.inf)
-        self._weigh(len(self.times) - 2)
-        while True:
-            needed = np.nan_to_num(self._needed, nan=np.inf, posinf=np.inf)
-            i = int(np.argmin(needed))
-            if needed[i] > allowed and np.isfinite(needed).sum() <= _MOST_KEPT:
-                return
-            lost = self._needed[i]
-            del self.times[i], self.heads[i], self._needed[i]
-            self._weigh(i - 1, lost / 2)
-            self._weigh(i, lost / 2)
-
-    def _weigh(self, i: int, inherited: float = 0.0) -> None:
-        if 0 < i < len(self.times) - 1 and not np.isnan(self._needed[i]):
-            t0, t, t1 = self.times[i - 1 : i + 2]
-            before, here, after = (np.maximum(h, self._least) for h in self.heads[i - 1 : i + 2])
-            off = (here - before - (after - before) * (t - t0) / (t1 - t0)) ** 2
-            self._needed[i] = inherited + max(float(np.sqrt(off[n].mean())) for n in self._nodes)
 
 
 class March:
@@ -96,11 +61,9 @@ class March:
                 time = stop if step > 0.75 * left else self._past[-1].time + step
                 solution, wanted = self._try(time, step)
                 if solution is not None and self.trail is not None:
-                    shown = time == stop and stop in reported
+                    rank = 0 if time != stop else 2 if stop in reported else 1
                     head = levelled(self.equations, solution.head)
-                    self.trail.add(
-                        time, head, reported=shown, allowed=20 * self._accuracy * self.span
-                    )
+                    self.trail.add(time, head, rank, allowed=20 * self._accuracy * self.span)
             if stop in reported and solution is not None:
                 level = Level.of(self.equations, solution, solution.iterations)
                 _ = level.head_range  # read now: the equations change with the next step

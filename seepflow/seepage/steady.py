@@ -1,5 +1,7 @@
 """Steady seepage, on a mesh that refines itself until its estimated error meets the tolerance."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seepflow.arrays import Floats
@@ -68,7 +70,7 @@ def _adaptive(domain: Domain, meshing: Stopwatch, start: Start | None) -> Solved
     with meshing.running():
         mesh = domain.first_mesh() if start is None else delaunay(start.mesh, domain.soils.metric)
         mesh, guess = resolving_fields(domain, mesh, None if start is None else start.head)
-    corners, reason, most = domain.corners(mesh), AT_CORNER, 0
+    corners, reason, most, last_head = domain.corners(mesh), AT_CORNER, 0, np.inf
     for _ in range(MOST_PASSES):
         coarse = solve_steady(equations_on(domain, mesh, corners), guess)
         fine = _finer(domain, coarse, corners, meshing)
@@ -80,6 +82,9 @@ def _adaptive(domain: Domain, meshing: Stopwatch, start: Start | None) -> Solved
         if domain.soils.fields:
             reason = "The mesh resolves the random field of k and is not refined further."
             break
+        if error.head > max(0.8 * last_head, tolerance):  # its source was not found
+            error = replace(error, bend=np.maximum(error.bend, error.off))
+        last_head = error.head
         with meshing.running():
             finer, carried = next_mesh(
                 coarse, corners, error, detail, tolerance, room, guess[:, None]

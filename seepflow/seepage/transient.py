@@ -18,11 +18,12 @@ from seepflow.seepage.domain import Domain
 from seepflow.seepage.estimate import Estimate, estimate
 from seepflow.seepage.initial import initial_heads, load_change
 from seepflow.seepage.level import Level, equations_on, field_of, solve_steady, whole_guess
-from seepflow.seepage.marching import March, Trail
+from seepflow.seepage.marching import March
 from seepflow.seepage.report import result_of
 from seepflow.seepage.results import Solved
 from seepflow.seepage.sizing import next_mesh
 from seepflow.seepage.stopwatch import Stopwatch
+from seepflow.seepage.trail import MOST_KEPT, Trail
 from seepflow.water import Water
 
 REPORTS = 20  # evenly spaced, unless the stage lists its own times
@@ -171,7 +172,15 @@ def _solved(run: _Pass, times: list[float], reason: str) -> Solved:
     others = [w for w in cautions(last) if w.partition(":")[0] not in run.warnings]
     flow, head = np.max(run.errors, axis=0)
     missed = missed_tolerance(last, flow, head, reason)
-    trail = zip(march.trail.times, march.trail.heads, strict=True) if march.trail else ()
-    between = tuple((float(t), field_of(last.network, head)) for t, head in trail if t not in times)
+    kept, state = march.trail.kept if march.trail else [], march.state
+    between = tuple(
+        (float(one.time), field_of(last.network, one.head)) for one in kept if one.time not in times
+    )
     warnings = (*run.warnings.values(), *others, *missed)
+    if march.trail and march.trail.outrun and (state.case.checks or state.case.stability):
+        warnings += (
+            f"{state.path}.times: the pressures rise and fall more often than {MOST_KEPT} times "
+            "between the reported ones can follow, so the least factor may have been missed. List "
+            "more `times`, or split the stage.",
+        )
     return Solved(history[-1][1], warnings, None, history, between, run.failure)

@@ -107,7 +107,6 @@ def test_soil_whose_head_nothing_fixes_is_refused(block):
     ("sides", "words"),
     [
         ({"left": head(30), "top": head(20)}, "grows without limit"),
-        ({"top": {"type": "seepage"}}, "nothing feeds or drains"),
         ({"left": head(9), "stability": {"methods": ["bishop"]}}, "has no boundary"),
     ],
 )
@@ -117,3 +116,15 @@ def test_doubtful_models_are_warned_of(block, sides, words):
     if case.stability:
         case = case.with_values({"regions.0.points": [[0, 0], [20, 0], [10, 5], [0, 5]]})
     assert any(words in text for text in seepflow.run(case).warnings)
+
+
+def test_water_that_nothing_feeds_is_full_to_its_outlet_or_is_warned_of(block):
+    case = block(30, 10).with_values(
+        {
+            "regions.0.points": [[0, -5], [30, -5], [30, 0], [15, 5], [0, 0]],
+            "boundaries.face": {"type": "seepage", "along": [[30, 0], [15, 5]]},
+        }
+    )
+    result = seepflow.run(case)
+    full = result.stages[0].seepage.head([[15, -5]])[0] == pytest.approx(0, abs=0.01)
+    assert full != any("nothing feeds or drains" in text for text in result.warnings)

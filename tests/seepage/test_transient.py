@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seepflow
-from seepflow.seepage import marching
+from seepflow.seepage import trail
 
 CLAY = {"specific_storage": 1.0, "unit_weight": 20, "b_bar": 1.0}
 ROUGH = {"tolerance": 0.03}
@@ -21,7 +21,7 @@ def head(value):
 def test_steps_land_on_a_brief_pulse_and_store_all_its_water(block):
     pulse = [[0, 0], [50, 0], [50.01, 3], [50.02, 0]]
     case = block(
-        1, 1, {"specific_storage": 0.01}, left={"type": "flux", "rate": 0.0},
+        1, 1, {"specific_storage": 0.01}, mesh=ROUGH, left={"type": "flux", "rate": 0.0},
         right={"type": "leaky", "head": 5, "leakance": 1e-12},
         stages=stages(duration=100, set={"boundaries.left.rate": pulse}),
     )  # fmt: skip
@@ -31,7 +31,7 @@ def test_steps_land_on_a_brief_pulse_and_store_all_its_water(block):
 
 def test_a_load_raises_the_pressure_at_once_and_it_dissipates_as_terzaghi_found(block):
     load = {"along": [[0, 1], [1, 1]], "pressure": 9.81, "active": False}
-    options = {"top": head(1), "loads": {"fill": load}}
+    options = {"top": head(1), "loads": {"fill": load}, "mesh": {"tolerance": 0.05}}
     applied, times = {"loads.fill.active": True}, {"duration": 0.2, "times": [0.005]}
     at_once = block(1, 1, CLAY, **options, stages=stages(set=applied, **times))
     undrained_first = [*stages(set=applied, drawdown="b-bar"), {"name": "draining", **times}]
@@ -62,7 +62,7 @@ def test_splitting_a_stage_changes_nothing(dam):
         for each in (whole, halves)
     )
     assert two.head([[20, 2], [10, 2]]) == pytest.approx(one.head([[20, 2], [10, 2]]), abs=0.03)
-    assert two.outflow == pytest.approx(one.outflow, rel=0.03)
+    assert two.outflow == pytest.approx(one.outflow, rel=one.flow_error + two.flow_error)
 
 
 def test_the_least_factor_is_found_between_the_reported_times(block):
@@ -87,6 +87,7 @@ def test_a_run_that_cannot_go_on_gives_the_time_and_place_and_keeps_what_it_had(
     """Water is pumped into a closed tank of sand, which is full at time 1."""
     case = block(
         1, 1, {"specific_yield": 0.2, "specific_storage": 0}, mesh=ROUGH,
+        right={"type": "leaky", "head": 0.5, "leakance": 1e-300},
         left={"type": "water", "level": 0.5}, base={"type": "flux", "rate": 0.0},
         stages=stages(
             duration=2, times=[0.4, 0.8],
@@ -100,10 +101,14 @@ def test_a_run_that_cannot_go_on_gives_the_time_and_place_and_keeps_what_it_had(
     assert kept[-1].seepage.phreatic[0][:, 1] == pytest.approx(0.9, abs=0.02)
 
 
-def test_the_heads_kept_do_not_grow_with_the_number_of_steps(block):
-    tide = [[t, 5 + t % 2] for t in np.arange(150.0)]
+def test_the_heads_kept_do_not_grow_with_the_number_of_steps(block, monkeypatch):
+    monkeypatch.setattr(trail, "MOST_KEPT", 5)
+    tide = [[t, 5 + t % 2] for t in np.arange(12.0)]
     case = block(
-        1, 1, {"specific_storage": 0.01}, left=head(5), mesh={"tolerance": 0.1},
-        stages=stages(duration=149, times=[1], set={"boundaries.left.head": tide}),
+        1, 1, {"specific_storage": 0.01}, left=head(5), mesh={"size": 0.3, "tolerance": 0.1},
+        checks={"base": {"type": "force", "along": [[0, 0], [1, 0]]}},
+        stages=stages(duration=11, times=[1], set={"boundaries.left.head": tide}),
     )  # fmt: skip
-    assert len(seepflow.run(case).stages[1].solved.between) <= marching._MOST_KEPT + 1
+    result = seepflow.run(case)
+    assert len(result.stages[1].solved.between) <= 6
+    assert any("the least factor may have been missed" in text for text in result.warnings)

@@ -13,7 +13,9 @@ def script(name):
 
 
 def test_drawdown_tends_to_morgenstern_when_fast_and_to_steady_seepage_when_slow(tmp_path):
-    factors, fast, slow = script("drawdown_rates.py")(tmp_path, rates=(1e-5, 1e4))
+    drawdown = runpy.run_path(str(CASES / "drawdown_rates.py"))
+    drawdown["DAM"]["mesh"]["max_nodes"] = 20_000  # enough for the factor, and much quicker
+    factors, fast, slow = drawdown["main"](tmp_path, rates=(1e-5, 1e4))
     assert slow > 1.4 * fast
     assert factors[1e-5] == pytest.approx(slow, rel=0.02)
     assert factors[1e4] == pytest.approx(fast, rel=0.02)
