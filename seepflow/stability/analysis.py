@@ -230,12 +230,13 @@ def _nothing_found(method: str, options: Stability, search: Search) -> SlopeResu
             f"search's limits ({', '.join(limits) or 'the ground and the base'}). Widen them; "
             "entry is the upper end of a surface and exit the lower."
         )
-    if search.unsolved:
+    # Coarse slices can leave a balanced mass a trace of drive, and so a huge factor or none.
+    if search.unsolved and not 1000 < min(search.least, search.escaped) < math.inf:
         raise SolverError(
             f"stability: '{method}' solved none of the {search.tried} surfaces tried that can "
             "slide. Add a stability.tension_crack, widen the limits, or use another method."
         )
-    return _undriven(method, options, search.tried, 0)
+    return _undriven(method, options, search.tried, search.unsolved)
 
 
 def _surface(solution: Solution) -> SlipSurface:

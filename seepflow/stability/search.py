@@ -46,6 +46,8 @@ class Search:
     unsolved: int = 0
     #: The least Bishop factor of a circle that the method could not solve.
     escaped: float = math.inf
+    #: The least factor met, on any number of slices.
+    least: float = math.inf
     _hollows: Batch = field(init=False)  # circles of other sizes and places than the best
     _seen: list[Batch] = field(default_factory=list)
     _spaces: dict[tuple[int, int], Scratch] = field(default_factory=dict)
@@ -150,6 +152,7 @@ class Search:
         self.tried += int(batch.outcomes[:, descent.TRIED].sum())
         self.unsolved += int(batch.outcomes[:, descent.UNSOLVED].sum())
         self.escaped = float(batch.outcomes[:, descent.ESCAPED].min(initial=self.escaped))
+        self.least = float(batch.factors.min(initial=self.least))
         solved = np.flatnonzero(batch.factors < np.inf)
         solved = solved[np.argsort(batch.factors[solved], kind="stable")]
         # Most of those kept for drawing are among the lowest.
