@@ -231,7 +231,7 @@ def _nothing_found(method: str, options: Stability, search: Search) -> SlopeResu
             "entry is the upper end of a surface and exit the lower."
         )
     # Coarse slices can leave a balanced mass a trace of drive, and so a huge factor or none.
-    if search.unsolved and not 1000 < min(search.least, search.escaped) < math.inf:
+    if search.unsolved and not 100 < min(search.least, search.escaped) < math.inf:
         raise SolverError(
             f"stability: '{method}' solved none of the {search.tried} surfaces tried that can "
             "slide. Add a stability.tension_crack, widen the limits, or use another method."
