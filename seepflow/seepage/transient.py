@@ -29,6 +29,7 @@ from seepflow.water import Water
 REPORTS = 20  # evenly spaced, unless the stage lists its own times
 _WORK = 8  # nodes times steps may reach this many times mesh.max_nodes
 _STEP_ERROR = 0.05  # of the tolerance, in one step on the halved mesh
+_WAVERING = 1.5
 _MOST_PASSES = 8
 _AT_LIMIT = (
     "Those are the worst at any reported time. Every node is solved for at every step, so "
@@ -60,8 +61,13 @@ class _Pass:
 
 def reported_times(domain: Domain) -> list[float]:
     duration, times = domain.state.duration or 0.0, domain.state.times
-    even = [float(f"{duration * i / REPORTS:.12g}") for i in range(1, REPORTS)]
-    return [t for t in (even if times is None else times) if 0 < t < duration] + [duration]
+    return [t for t in (_even_times(duration) if times is None else times) if 0 < t < duration] + [
+        duration
+    ]
+
+
+def _even_times(duration: float) -> list[float]:
+    return [float(f"{duration * i / REPORTS:.12g}") for i in range(1, REPORTS)]
 
 
 def transient_seepage(
@@ -84,6 +90,7 @@ def transient_seepage(
         error = run.worst
         if run.failure or error is None or run.coarse is None or reason is not None or not left:
             break
+        error = replace(error, flow=max(error.flow, *(flow for flow, _ in run.errors)))
         worst = max(error.flow, error.head)
         stalled = worst > 0.7 * previous  # refining did little, so the steps are suspect
         room = _room(marches[1], more_steps=1.6 if stalled else 1.0)
@@ -138,29 +145,50 @@ def _run(
     run, peak = _Pass(coarse if keep_coarse else fine), 0.0
     run.march.trail = Trail(run.march.equations)
     tolerance = fine.state.case.mesh.tolerance
+    # The meshes are compared at even times too, however few the stage reports.
+    near = 0.2 * times[-1] / REPORTS
+    extra = [t for t in _even_times(times[-1]) if np.abs(np.array(times) - t).min() > near]
+    compared, errors = sorted([*times, *extra]), []
     try:
-        for time, rough, level in zip(times, coarse.run(times), fine.run(times), strict=True):
+        for time, rough, level in zip(
+            compared, coarse.run(compared), fine.run(compared), strict=True
+        ):
             peak = max(peak, level.flows.scale)
             error = estimate(rough, level, tolerance, _FAINT * peak, fine.span)
-            error = replace(error, flow=error.gap)
-            run.worst = error if run.worst is None else run.worst.worse(error)
-            run.coarse = rough
-            run.levels.append(rough if keep_coarse else level)
-            run.errors.append(
-                (2.5 * error.gap, 3 * error.head) if keep_coarse else (error.gap, error.head)
+            error = replace(error, flow=_flow_error(level, error))
+            errors.append(
+                (2.5 * error.flow, 3 * error.head) if keep_coarse else (error.flow, error.head)
             )
-            for warning in shortfalls(run.levels[-1]):
+            run.coarse = rough
+            if time >= times[0]:
+                run.worst = error if run.worst is None else run.worst.worse(error)
+            if time in times:
+                run.levels.append(rough if keep_coarse else level)
+            for warning in shortfalls(rough if keep_coarse else level):
                 run.warnings.setdefault(warning.partition(":")[0], f"{warning} (time {time:g})")
             progress(time / times[-1])
-    except SolverError as error:
+    except SolverError as failure:
         if not run.levels:
             raise
-        run.failure = str(error)
+        run.failure = str(failure)
     # Two meshes can agree by luck at one time, but not at the times around it too.
-    gaps = np.array([gap for gap, _ in run.errors])
-    for i, (gap, head) in enumerate(run.errors):
-        run.errors[i] = (max(gap, float(np.median(gaps[max(i - 2, 0) : i + 3]))), head)
+    first = compared.index(times[0])
+    for i in map(compared.index, times[: len(run.levels)]):
+        around = np.mean(
+            [gap for gap, _ in errors[max(i - 2, min(first, len(errors) - 5), 0) : i + 3]]
+        )
+        run.errors.append((max(errors[i][0], float(around)), errors[i][1]))
     return run
+
+
+def _flow_error(level: Level, error: Estimate) -> float:
+    """A sharp surface releases water node by node, so flows waver more than two meshes differ.
+
+    Elsewhere the second guard is left out: at a wetting front it says little about the flows.
+    """
+    equations, count = level.equations, len(level.network.y)
+    drained = (level.head < equations.y)[:count] & ~equations.curved[:count]
+    return _WAVERING * error.flow if drained.any() else error.gap
 
 
 def _solved(run: _Pass, times: list[float], reason: str) -> Solved:

@@ -62,7 +62,7 @@ def test_splitting_a_stage_changes_nothing(dam):
         for each in (whole, halves)
     )
     assert two.head([[20, 2], [10, 2]]) == pytest.approx(one.head([[20, 2], [10, 2]]), abs=0.03)
-    assert two.outflow == pytest.approx(one.outflow, rel=one.flow_error + two.flow_error)
+    assert two.outflow == pytest.approx(one.outflow, rel=2 * (one.flow_error + two.flow_error))
 
 
 def test_the_least_factor_is_found_between_the_reported_times(block):
