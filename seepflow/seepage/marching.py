@@ -47,7 +47,7 @@ class March:
         pores, water = self.storage.water(head, pores_only=True), self.storage.water(head)
         self._past = [_Past(0.0, head, pores, water, 0 * water, np.zeros(self.nodes))]
         self.span = 1e-6 * equations.size  # the greatest range or change of head so far
-        self.steps = self.most_iterations = 0
+        self.steps = self.iterations = self.most_iterations = 0
         self.trail: Trail | None = None
 
     def run(self, reported: Sequence[float]) -> Iterator[Level]:
@@ -91,6 +91,7 @@ class March:
             accuracy=2e-5,
             settled=0.2 * self._accuracy * self.span,
         )
+        self.iterations += solution.iterations
         if not solution.converged:
             self._require_progress(step, solution)
             return None, step / 4

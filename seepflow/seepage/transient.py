@@ -27,7 +27,7 @@ from seepflow.seepage.trail import MOST_KEPT, Trail
 from seepflow.water import Water
 
 REPORTS = 20  # evenly spaced, unless the stage lists its own times
-_WORK = 8  # nodes times steps may reach this many times mesh.max_nodes
+_WORK = 20  # nodes times Newton iterations may reach this many times mesh.max_nodes
 _STEP_ERROR = 0.05  # of the tolerance, in one step on the halved mesh
 _WAVERING = 1.5
 _MOST_PASSES = 8
@@ -108,7 +108,7 @@ def transient_seepage(
 
 def _room(fine: March, more_steps: float) -> int:
     """Return the most nodes that the coarser mesh of the next pass may have."""
-    cost = fine.steps * more_steps * (2 if fine.equations.curved.any() else 1)
+    cost = max(fine.iterations, fine.steps) * more_steps * (2 if fine.equations.curved.any() else 1)
     return int(fine.state.case.mesh.max_nodes / 4 * min(_WORK / cost, 1.0))
 
 
