@@ -48,6 +48,11 @@ class TriangleMesh:
         """(edges, 2) nodes."""
         return self.ends(self.edge_side)
 
+    def forget_edges(self) -> None:
+        """Free the memory of the edge tables, which are made again if asked for."""
+        for name in ("edge_side", "side_edge", "edges"):
+            vars(self).pop(name, None)
+
     @cached_property
     def areas(self) -> Floats:
         x, y = self.points[:, 0][self.triangles.T], self.points[:, 1][self.triangles.T]

@@ -50,7 +50,7 @@ class Equations:
         network, self.y = self.network, devices.y
         soils, self.size = network.soils, devices.domain.section.size
         self.tables, self.inner = soils.tables, len(network.weight)
-        ends = np.concatenate([network.ends, devices.ends])
+        ends = np.concatenate([network.ends, devices.ends]) if len(devices.ends) else network.ends
         self.graph = graph_of(ends, devices.count)
         self.solver = LinearSolver(self.graph, network.mesh.points, devices.unknowns)
         curve = np.concatenate([soils.curve[network.material], devices.curve])

@@ -75,13 +75,8 @@ class LinearSolver:
             [np.argsort(morton(self._points)), np.arange(len(self._points), self._count)]
         )
         free = free[~fixed[free]]  # neighbours lie together in memory, which halves a cycle's time
-        place = np.full(len(fixed), -1, dtype=np.int32)
-        place[free] = np.arange(len(free))
-        i, j = place[self._graph.ends[::2]], place[self._graph.ends[1::2]]
-        inner, own = (i >= 0) & (j >= 0) & (weight != 0), np.arange(len(free), dtype=np.int32)
-        i, j, scale = i[inner], j[inner], float(diagonal[free].max())
-        values = np.concatenate([-weight[inner], -weight[inner], diagonal[free]]) / scale
-        matrix = csr_array((values, (np.concatenate([i, j, own]), np.concatenate([j, i, own]))))
+        scale = float(diagonal[free].max())
+        matrix = self._matrix(diagonal / scale, weight / scale, free)
         levels = ruge_stuben_solver(
             matrix,
             strength=("classical", {"theta": 0.25, "norm": "min"}),
@@ -91,3 +86,13 @@ class LinearSolver:
             coarse_solver="splu",
         )
         return levels, free, scale
+
+    def _matrix(self, diagonal: Floats, weight: Floats, free: Ints) -> csr_array:
+        """Return the symmetric Jacobian of the `free` nodes, in their order."""
+        place = np.full(len(diagonal), -1, dtype=np.int32)
+        place[free] = own = np.arange(len(free), dtype=np.int32)
+        i, j = place[self._graph.ends[::2]], place[self._graph.ends[1::2]]
+        inner = (i >= 0) & (j >= 0) & (weight != 0)
+        values = np.concatenate([-weight[inner], diagonal[free] / 2])
+        half = csr_array((values, (np.r_[i[inner], own], np.r_[j[inner], own])))
+        return csr_array(half + half.T)

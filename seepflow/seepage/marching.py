@@ -52,7 +52,9 @@ class March:
 
     def run(self, reported: Sequence[float]) -> Iterator[Level]:
         """Yield the solution at each reported time, landing on every corner of a series."""
-        stops = sorted({*reported, *self.state.corners()})
+        # A corner that is a reported time but for round-off would force a step too short to balance.
+        apart = [t for t in self.state.corners() if not np.isclose(t, reported, 1e-9, 0).any()]
+        stops = sorted({*reported, *apart})
         wanted, start = _FIRST_STEP * stops[0] / self._least_steps, 0.0
         for stop in stops:
             longest, start = (stop - start) / self._least_steps, stop

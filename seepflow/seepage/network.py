@@ -17,6 +17,7 @@ from seepflow.seepage.corners import Corners
 from seepflow.seepage.soils import Soils
 
 _CENTROID = (np.full((2, 1), 1 / 3), np.array([0.5]))  # exact: the integrand is linear
+_LARGE = 200_000  # triangles, from which memory counts for more than finding edges again
 _BATCH = 30_000  # triangles assembled at once, which bounds scikit-fem's memory
 
 
@@ -116,6 +117,8 @@ def build_network(
     weight = sums(side_link, side_weight, len(sides))
     weight[np.abs(weight) < 1e-9 * scale[sides // 3]] = 0.0  # round-off, opposite right angles
     material = mesh.material[sides // 3]
+    if len(k) > _LARGE:
+        mesh.forget_edges()
     return Network(mesh, soils, corners, breadth, k, side_weight, side_link, ends, weight, material)
 
 

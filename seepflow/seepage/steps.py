@@ -48,7 +48,11 @@ class Stepper:
         held |= self.short & (head <= bounds[0]) & (rest <= 0) & (residual > 0)
         wrong = np.where(held, 0.0, residual)
         net = np.where(held, residual, 0.0) + equations.conditions.source
-        flow = 0.5 * float(np.abs(net).sum() + np.abs(balance.uptake).sum())
+        stored = balance.uptake
+        if self.uptake is not None:  # what a fall in load cannot draw from dry soil is no flow
+            lacking = net * (self.uptake.unloaded & (head <= bounds[0]) & ~self.pinned)
+            net, stored = net - lacking, stored - lacking
+        flow = 0.5 * float(np.abs(net).sum() + np.abs(stored).sum())
         error, allowed = float(np.abs(wrong).sum()), self.accuracy * flow + self.still
         return Iterate(head, rest, balance, held, wrong, error, allowed)
 
