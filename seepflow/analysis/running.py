@@ -105,7 +105,7 @@ class _Run:
             slope, checks = map(undrained_water, self.waters, waters)
             waters = (slope, checks)
             if seepage is not None:
-                from seepflow.seepage.report import undrained_result
+                from seepflow.seepage.undrained import undrained_result
 
                 seepage = undrained_result(seepage, checks)
         self._tell(0.7, "stability" if state.case.stability else "checks")

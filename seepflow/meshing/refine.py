@@ -19,11 +19,16 @@ _OBTUSE = -0.15  # the cotangent of an angle too wide to face a line, about 99 d
 
 def split(mesh: TriangleMesh, edges: Ints, spots: Floats) -> TriangleMesh:
     """Put a new node at `spots` on each of `edges`; the old nodes keep their numbers."""
+    return split_with_parents(mesh, edges, spots)[0]
+
+
+def split_with_parents(mesh: TriangleMesh, edges: Ints, spots: Floats) -> tuple[TriangleMesh, Ints]:
+    """As `split`, and also return the old triangle that each new one lies in."""
     new = np.full(len(mesh.edges), -1, dtype=np.int64)
     new[edges] = len(mesh.points) + np.arange(len(edges))
     triangles, marks, parent = _split(mesh.triangles, mesh.marks, new[mesh.side_edge])
     points = np.concatenate([mesh.points, spots])
-    return TriangleMesh(points, triangles, mesh.material[parent], marks, mesh.lines)
+    return TriangleMesh(points, triangles, mesh.material[parent], marks, mesh.lines), parent
 
 
 def midway(mesh: TriangleMesh, values: Floats) -> Floats:

@@ -52,7 +52,7 @@ class March:
 
     def run(self, reported: Sequence[float]) -> Iterator[Level]:
         """Yield the solution at each reported time, landing on every corner of a series."""
-        # A corner that is a reported time but for round-off would force a step too short to balance.
+        # A corner within round-off of a reported time would force a step too short to balance.
         apart = [t for t in self.state.corners() if not np.isclose(t, reported, 1e-9, 0).any()]
         stops = sorted({*reported, *apart})
         wanted, start = _FIRST_STEP * stops[0] / self._least_steps, 0.0

@@ -9,10 +9,9 @@ from seepflow.arrays import Floats
 from seepflow.model import Rain, SeepageFace, WaterLevel
 from seepflow.seepage.curves import SHARP, STORE, slopes
 from seepflow.seepage.flows import velocities
-from seepflow.seepage.initial import mesh_spots
 from seepflow.seepage.level import Level
 from seepflow.seepage.results import Reading, SeepageResult
-from seepflow.water import PressureField, Water
+from seepflow.water import PressureField
 
 
 def result_of(level: Level, flow_error: float, head_error: float, iterations: int) -> SeepageResult:
@@ -38,32 +37,6 @@ def result_of(level: Level, flow_error: float, head_error: float, iterations: in
         well_heads={name: float(level.head[node]) for name, node in devices.wells.items()},
     )
     return with_probes(result, devices.domain.probes)
-
-
-def undrained_result(drained: SeepageResult, water: Water) -> SeepageResult:
-    """Return a `b-bar` stage's result: its undrained pressures, and the flows that it tends to."""
-    field, small = drained.field, 1e-9 * water.section.size
-    held = np.array([m.b_bar is not None for m in water.state.case.materials.values()])
-    spots = mesh_spots(field, np.argsort(held[field.material], kind="stable"))
-    psi = np.nan_to_num(water.pressure(spots) / drained.gamma_w)
-    dry = np.abs(psi) <= small
-    psi[dry] = np.minimum(field.pressure_head[dry], 0.0)
-    field = replace(field, pressure_head=psi, suction=field.suction | held[field.material])
-    gradient = np.where(
-        held[field.material, None], head_gradient(field, small), drained.cell_gradient
-    )
-    wet = np.where(psi[field.triangles] > small, 1.0, drained.corner_saturation)
-    lines = phreatic_lines(field, small)
-    result = replace(
-        drained, field=field, cell_gradient=gradient, corner_saturation=wet, phreatic=lines
-    )
-    places = {name: np.array(water.state.case.probes[name]) for name in drained.probes}
-    probes = {}
-    for name, reading in with_probes(result, places).probes.items():
-        pressure = float(water.pressure(places[name])[0])
-        head = pressure / drained.gamma_w + float(places[name][1])
-        probes[name] = replace(reading, head=head, pressure=pressure)
-    return replace(result, probes=probes)
 
 
 def with_probes(result: SeepageResult, probes: dict[str, Floats]) -> SeepageResult:

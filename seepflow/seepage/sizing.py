@@ -104,5 +104,5 @@ def _sizes(
     for _ in range(3):
         np.minimum.at(wanted, i, wanted[j] + _GRADING * length)
         np.minimum.at(wanted, j, wanted[i] + _GRADING * length)
-    sizes = np.maximum(np.minimum(sizes, wanted), least)
-    return sizes
+    graded: Floats = np.maximum(np.minimum(sizes, wanted), least)
+    return graded
