@@ -13,7 +13,7 @@ from seepflow.seepage.results import SeepageResult
 from seepflow.water import PressureField, Water
 
 _ROUNDS = 3  # of halving; pressure may jump at an interface, so no mesh is ever fine enough
-_SHORT = 0.003  # of the model's size: edges shorter than this are left as they are
+_SHORT = 0.0015  # of the model's size: edges shorter than this are left as they are
 
 
 def undrained_result(drained: SeepageResult, water: Water) -> SeepageResult:
