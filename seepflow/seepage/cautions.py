@@ -19,6 +19,8 @@ def cautions(level: Level) -> Iterator[str]:
     yield from _idle_devices(level)
     yield from shortfalls(level)
     yield from _clashes(level)
+    yield from _on_walls(level)
+    yield from _short_screens(level)
     yield from _sealed_ground(level)
     if level.flows.scale > 0 and not _vertical(level):
         yield from _near_edges(level)
@@ -86,6 +88,41 @@ def _clashes(level: Level) -> Iterator[str]:
                 f"{kind}.{hold.name}: it meets boundaries.{ruler} at ({x:g}, {y:g}) with another "
                 "head, so the flow between them grows without limit as the mesh is refined. Leave "
                 "a gap, or put a wall between them."
+            )
+
+
+def _on_walls(level: Level) -> Iterator[str]:
+    mesh = level.mesh
+    for wall in (name for name in mesh.lines if name.startswith("walls.")):
+        for name in (name for name in mesh.lines if name.startswith(("wells.", "drains."))):
+            shared = np.intersect1d(mesh.sides_on(wall), mesh.sides_on(name))
+            if len(shared) and (mesh.facing(shared) >= 0).any():
+                yield (
+                    f"{name}: it lies on {wall}, so it is open to both faces and lets water past "
+                    "the wall. Move it a little to the side that it drains."
+                )
+
+
+def _short_screens(level: Level) -> Iterator[str]:
+    """A row's resistance takes the flow between wells to be horizontal."""
+    mesh, network = level.mesh, level.network
+    for name, well in level.equations.devices.domain.state.case.wells.items():
+        sides = mesh.sides_on(f"wells.{name}")
+        spacing = well.spacing or (2 * np.pi * well.x / well.count if well.count else 0.0)
+        if not len(sides) or not level.flows.named[name]:
+            continue
+        low, high = (end(network.y[mesh.ends(sides)]) for end in (np.min, np.max))
+        beyond = np.array([[well.x, 1.25 * low - 0.25 * high], [well.x, 1.25 * high - 0.25 * low]])
+        triangle = level.field.locate(beyond)[0]
+        feeds = (level.field.at(beyond) > 0) & (
+            network.k[triangle] > 0.3 * network.k[sides // 3].max()
+        )
+        if spacing > 4 * (high - low) and feeds.any():
+            yield (
+                f"wells.{name}.screen: it goes only part of the way through its soil, and the wells "
+                f"are {spacing / (high - low):.0f} screens apart. The model leaves out some of the "
+                "flow to its ends, so a given head yields too little (5% at 4 screens, a third at "
+                "30). Model one well at x = 0 of an axisymmetric case to check."
             )
 
 

@@ -26,6 +26,7 @@ from seepflow.model import (
 from seepflow.seepage.curves import SATURATED, SHARP
 from seepflow.seepage.domain import Domain, screen_x
 from seepflow.seepage.network import Network
+from seepflow.seepage.rows import clearance, extra_length
 
 EITHER, OUT, SHORT = 0, -1, 1  # a hold takes water either way, out only, or makes up a shortfall
 _OPEN = 1e3  # a screen with no resistance conducts this many times more than the soil beside it
@@ -208,7 +209,6 @@ class Devices:
         self.faces[name] = face.where(~behind)
 
     def _add_drain(self, name: str, drain: Drain) -> None:
-        """Pipes a apart add the resistance a ln(a / π d) / (2 π k) to a blanket's."""
         mesh, soils = self.network.mesh, self.network.soils
         sides = mesh.sides_on(f"drains.{name}")
         face = self._stretch(sides)
@@ -243,10 +243,26 @@ class Devices:
         self, sides: Ints, face: Stretch, k: Floats, spacing: float, diameter: Floats
     ) -> Floats:
         """Return the conductance from each end of each side to a row of pipes or wells."""
-        extra = spacing / (2 * np.pi) * np.log(np.maximum(spacing / (np.pi * diameter), 1.0))
-        both = np.repeat(self.network.mesh.facing(sides) >= 0, 2)
+        mesh, gap = self.network.mesh, np.full(len(sides), np.inf)
+        if spacing and len(sides):
+            gap = clearance(mesh, sides, self._tight_sides(), 3 * spacing)
+        # Stretched so that the soil is isotropic, the gap is longer where k across it is less.
+        across = self.network.soils.across(face.material, face.normal)
+        out = self.network.soils.shape[face.material, 0]
+        extra = extra_length(spacing, diameter, np.repeat(gap, 2) * np.sqrt(out / across))
+        both = np.repeat(mesh.facing(sides) >= 0, 2)
         weight: Floats = k * face.area / np.maximum(extra, face.length / _OPEN) / (1 + both)
         return weight
+
+    def _tight_sides(self) -> Ints:
+        """Return the sides of walls and of the closed outline, less the axis."""
+        mesh = self.network.mesh
+        sides = mesh.marked[mesh.across[mesh.marked] < 0]
+        for name in self.domain.section.boundaries:
+            sides = np.setdiff1d(sides, mesh.sides_on(f"boundaries.{name}"))
+        if self.domain.axisymmetric:
+            sides = sides[mesh.points[mesh.ends(sides), 0].max(axis=1) > self.domain.least_size]
+        return sides
 
     def _head(self, part: object, face: Stretch) -> Floats:
         """Return the head of the water outside each node; -inf where there is none."""

@@ -28,6 +28,7 @@ class LinearSolver:
         self._graph, self._points, self._count = graph, points, count
         self._jacobian: tuple[Floats, Floats, Flags] | None = None
         self._multigrid: Any = None
+        self._per_time = 0.0
         self._try_multigrid = count >= _MULTIGRID_FROM
 
     @cached_property
@@ -38,6 +39,14 @@ class LinearSolver:
         """Free the factors' memory."""
         self._jacobian = self._multigrid = None
         vars(self).pop("_elimination", None)
+
+    def expect(self, per_time: float) -> None:
+        """Forget the Jacobian if the time step has changed.
+
+        Storage may be a trifle on the diagonal, and yet govern the whole field.
+        """
+        if abs(per_time - self._per_time) > 1e-3 * per_time:
+            self._jacobian, self._per_time = None, per_time
 
     def serves(self, diagonal: Floats, fixed: Flags, change: float) -> bool:
         """Say whether the factors are those of a Jacobian within this relative `change`."""

@@ -32,6 +32,7 @@ class Stepper:
     def __init__(self, equations: Equations, uptake: Uptake | None, accuracy: float) -> None:
         self.equations, self.uptake, self.accuracy = equations, uptake, accuracy
         conditions, network = equations.conditions, equations.network
+        equations.solver.expect(0.0 if uptake is None else uptake.per_time)
         self.pinned = conditions.lower == conditions.upper
         self.short = equations.short if uptake is None else equations.short | uptake.unloaded
         # A flow too small to matter, even in the tightest soil.

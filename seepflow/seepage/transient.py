@@ -92,18 +92,25 @@ def transient_seepage(
             break
         error = replace(error, flow=max(error.flow, *(flow for flow, _ in run.errors)))
         worst = max(error.flow, error.head)
-        stalled = worst > 0.7 * previous  # refining did little, so the steps are suspect
+        # If refining did little, or the mesh shows no fault, the steps are suspect.
+        stalled = worst > 0.7 * previous or max(error.power.sum(), error.bend.max()) < 0.1 * worst
         room = _room(marches[1], more_steps=1.6 if stalled else 1.0)
         if worst <= tolerance or len(mesh.points) > 0.6 * room:
             break
-        nothing = np.zeros((len(mesh.points), 0))
-        with meshing.running():
-            mesh, _ = next_mesh(
-                run.coarse, corners, error, 0 * error.bend, tolerance, room, nothing
-            )
-        accuracy, previous = accuracy / (3 if stalled else 1), worst
+        if max(error.power.sum(), error.bend.max()) > 0.1 * tolerance:
+            with meshing.running():
+                mesh = _refined(run.coarse, corners, error, room)
+        accuracy, previous = accuracy / (4 if stalled else 1), worst
     limited = _AT_LIMIT if left else steady.AT_CORNER
     return _solved(run, times, reason or limited)
+
+
+def _refined(level: Level, corners: Corners, error: Estimate, room: int) -> TriangleMesh:
+    tolerance, nothing = (
+        level.equations.devices.domain.state.case.mesh.tolerance,
+        level.mesh.points[:, :0],
+    )
+    return next_mesh(level, corners, error, 0 * error.bend, tolerance, room, nothing)[0]
 
 
 def _room(fine: March, more_steps: float) -> int:

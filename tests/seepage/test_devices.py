@@ -6,6 +6,8 @@ import pytest
 import seepflow
 
 GARDNER = {"unsaturated": {"model": "gardner", "alpha": 1.0}}
+SHORT_ROW = {"x": 10, "screen": [3, 2], "head": 20, "diameter": 0.2, "spacing": 30}
+WALL = {"along": [[10, 5], [10, 1]]}
 
 
 def head(value):
@@ -107,6 +109,8 @@ def test_soil_whose_head_nothing_fixes_is_refused(block):
     ("sides", "words"),
     [
         ({"left": head(30), "top": head(20)}, "grows without limit"),
+        ({"left": head(30), "wells": {"w": SHORT_ROW}}, "screens apart"),
+        ({"left": head(30), "wells": {"w": SHORT_ROW}, "walls": {"cut": WALL}}, "both faces"),
         ({"left": head(9), "stability": {"methods": ["bishop"]}}, "has no boundary"),
     ],
 )
@@ -128,3 +132,18 @@ def test_water_that_nothing_feeds_is_full_to_its_outlet_or_is_warned_of(block):
     result = seepflow.run(case)
     full = result.stages[0].seepage.head([[15, -5]])[0] == pytest.approx(0, abs=0.01)
     assert full != any("nothing feeds or drains" in text for text in result.warnings)
+
+
+def test_a_row_of_wells_on_a_line_of_symmetry_draws_half_of_the_whole_row(block, solve):
+    row = {"screen": [5, 0], "head": 20, "diameter": 0.2, "spacing": 30}
+    half = solve(block(40, 5, right=head(30), wells={"row": row | {"x": 0}}))
+    whole = solve(block(80, 5, left=head(30), right=head(30), wells={"row": row | {"x": 40}}))
+    extra = 30 / np.pi * np.log(30 / (0.2 * np.pi))
+    assert [half.inflow, whole.inflow / 2] == pytest.approx([50 / (40 + extra)] * 2, rel=1e-3)
+
+
+def test_pipes_near_a_tight_base_draw_less_as_their_images_say(block, solve):
+    pipes = {"along": [[0, 0.25], [4, 0.25]], "spacing": 5, "diameter": 0.1}
+    seepage = solve(block(4, 10, top=head(20), drains={"pipes": pipes}))
+    extra = 5 / (2 * np.pi) * np.log(5 / (0.1 * np.pi) / -np.expm1(-4 * np.pi * 0.25 / 5))
+    assert seepage.inflow == pytest.approx(4 * 19.75 / (9.75 + extra), rel=1e-3)

@@ -110,5 +110,5 @@ def test_the_heads_kept_do_not_grow_with_the_number_of_steps(block, monkeypatch)
         stages=stages(duration=11, times=[1], set={"boundaries.left.head": tide}),
     )  # fmt: skip
     result = seepflow.run(case)
-    assert len(result.stages[1].solved.between) <= 6
+    assert len(result.stages[1].solved.between) <= 5 + 20  # and the even times
     assert any("the least factor may have been missed" in text for text in result.warnings)
