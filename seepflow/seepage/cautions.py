@@ -119,10 +119,10 @@ def _short_screens(level: Level) -> Iterator[str]:
         )
         if spacing > 4 * (high - low) and feeds.any():
             yield (
-                f"wells.{name}.screen: it goes only part of the way through its soil, and the wells "
-                f"are {spacing / (high - low):.0f} screens apart. The model leaves out some of the "
-                "flow to its ends, so a given head yields too little (5% at 4 screens, a third at "
-                "30). Model one well at x = 0 of an axisymmetric case to check."
+                f"wells.{name}.screen: it goes only part of the way through its soil, and the "
+                f"wells are {spacing / (high - low):.0f} screens apart. The model leaves out some "
+                "of the flow to its ends, so a given head yields too little (3% at 4 screens, 27% "
+                "at 30). Model one well at x = 0 of an axisymmetric case to check."
             )
 
 

@@ -17,6 +17,7 @@ _OF_FLOWS = 2 / 3  # the share of each difference that is taken as the finer sol
 _OF_HEADS = 0.5
 _OF_ENERGY = 0.36
 _OF_FRONTS = 0.1  # of the power spent in links that the free surface crosses
+_OF_IDLE_SUCTION = 0.2
 _FRONT = 2.0  # a front is this many times steeper than the range of head over the soil's extent
 
 
@@ -99,12 +100,7 @@ def _energy(coarse: Level, fine: Level, span: float, flow: float) -> tuple[float
     share = d**2 * (np.abs(energy) / np.maximum((d**2).sum(axis=0), 1e-300))
     error = _OF_ENERGY * np.bincount(network.side_link, share.T.ravel(), len(edge))
     spent = network.weight * coarse.drive * (coarse.head[i] - coarse.head[j])
-    # A link conducts wholly or not at all as the free surface passes, and errs either way.
-    own = coarse.soil_head
-    over_water = (curve == SHARP) & (own[i] < network.y[i]) & (own[j] > network.y[j])
-    fall = np.maximum(
-        np.abs(coarse.drive) * np.ptp(kr, axis=0), over_water * np.abs(own[i] - own[j])
-    )
+    fall = np.maximum(np.abs(coarse.drive) * np.ptp(kr, axis=0), _fall_under_shore(coarse))
     error += _OF_FRONTS * np.abs(network.weight) * fall**2
     kinds = len(soils.names)
     by_soil = np.abs(np.bincount(network.material, spent, kinds))
@@ -116,6 +112,21 @@ def _energy(coarse: Level, fine: Level, span: float, flow: float) -> tuple[float
     yardstick = span * np.sqrt(np.maximum(by_soil, 1e-4 * conductance * span**2) * conductance)
     weighted = error / np.clip(yardstick, 1e-300, total)[network.material]
     return float(error.sum()) / total, sums(edge, weighted, len(mesh.edges))
+
+
+def _fall_under_shore(level: Level) -> Floats:
+    """Return the fall in head across each link from dry soil down to water, and 0 for the rest.
+
+    Such a link conducts wholly or not at all as a sharp surface passes, and errs either way.
+    """
+    network, equations, (i, j) = level.network, level.equations, level.network.ends.T
+    head, sharp = level.head, network.soils.curve[network.material] == SHARP
+    shore = np.flatnonzero(sharp & (head[i] < network.y[i]) & (head[j] > network.y[j]))
+    cell, highest = equations.upper_cell[shore], np.full(len(network.cell_node), -np.inf)
+    np.maximum.at(highest, cell, head[j[shore]])
+    fall = np.zeros(len(i))
+    fall[shore] = highest[cell] - head[j[shore]]
+    return fall
 
 
 def _heads(
@@ -136,6 +147,9 @@ def _heads(
     )
     # Head is unbounded in slope at corners, so edges far shorter than their soil count for less.
     weight = felt * np.minimum(length / (4 * tolerance * extent), 1.0)
+    # Away from probes, so does suction that adds no strength.
+    idle = np.array([not m.suction_angle for m in soils.materials])[network.material]
+    weight[idle & (curve != SHARP) & (np.maximum(new[i], new[j]) < 0)] *= _OF_IDLE_SUCTION
     between = np.abs(middle - np.maximum((old[i] + old[j]) / 2, least)) * weight
     bend = np.abs(middle - np.maximum((new[i] + new[j]) / 2, least)) * weight
     at_nodes = [np.abs(np.maximum(new[n], least) - np.maximum(old[n], least)) for n in (i, j)]

@@ -22,7 +22,7 @@ def extra_length(spacing: float, diameter: Floats, clearance: Floats) -> Floats:
 
 
 def clearance(mesh: TriangleMesh, sides: Ints, tight: Ints, reach: float) -> Floats:
-    """Return how far each side is from a parallel `tight` side, looking square to it, up to `reach`.
+    """Return how far each side is from a parallel `tight` side, looking square out to `reach`.
 
     A side with no soil behind it has no clearance.
     """

@@ -103,7 +103,7 @@ def test_a_run_that_cannot_go_on_gives_the_time_and_place_and_keeps_what_it_had(
 
 def test_the_heads_kept_do_not_grow_with_the_number_of_steps(block, monkeypatch):
     monkeypatch.setattr(trail, "MOST_KEPT", 5)
-    tide = [[t, 5 + t % 2] for t in np.arange(12.0)]
+    tide = [[t / 3.1, 5 + t % 2] for t in np.arange(34.0)]
     case = block(
         1, 1, {"specific_storage": 0.01}, left=head(5), mesh={"size": 0.3, "tolerance": 0.1},
         checks={"base": {"type": "force", "along": [[0, 0], [1, 0]]}},
