@@ -27,7 +27,9 @@ from seepflow.seepage.trail import MOST_KEPT, Trail
 from seepflow.water import Water
 
 REPORTS = 20  # evenly spaced, unless the stage lists its own times
-_WORK = 20  # nodes times Newton iterations may reach this many times mesh.max_nodes
+# Nodes times Newton iterations may reach this many times mesh.max_nodes: the more, while heads miss
+# the tolerance or flows are far off it.
+_WORK, _FAR_OFF = {False: 20, True: 36}, 10
 _STEP_ERROR = 0.05  # of the tolerance, in one step on the halved mesh
 _WAVERING = 1.5
 _MOST_PASSES = 8
@@ -92,12 +94,14 @@ def transient_seepage(
             break
         error = replace(error, flow=max(error.flow, *(flow for flow, _ in run.errors)))
         worst = max(error.flow, error.head)
-        # If refining did little, or the mesh shows no fault, the steps are suspect.
-        stalled = worst > 0.7 * previous or max(error.power.sum(), error.bend.max()) < 0.1 * worst
-        room = _room(marches[1], more_steps=1.6 if stalled else 1.0)
+        # If the mesh does not explain the error, the steps are suspect.
+        in_mesh = max(error.power.sum(), error.bend.max())
+        stalled = in_mesh < (0.5 if worst > 0.7 * previous else 0.1) * worst
+        far_off = error.head > tolerance or error.flow > _FAR_OFF * tolerance
+        room = _room(marches[1], _WORK[far_off] / (1.6 if stalled else 1.0))
         if worst <= tolerance or len(mesh.points) > 0.6 * room:
             break
-        if max(error.power.sum(), error.bend.max()) > 0.1 * tolerance:
+        if in_mesh > 0.1 * tolerance:
             with meshing.running():
                 mesh = _refined(run.coarse, corners, error, room)
         accuracy, previous = accuracy / (4 if stalled else 1), worst
@@ -113,10 +117,10 @@ def _refined(level: Level, corners: Corners, error: Estimate, room: int) -> Tria
     return next_mesh(level, corners, error, 0 * error.bend, tolerance, room, nothing)[0]
 
 
-def _room(fine: March, more_steps: float) -> int:
+def _room(fine: March, work: float) -> int:
     """Return the most nodes that the coarser mesh of the next pass may have."""
-    cost = max(fine.iterations, fine.steps) * more_steps * (2 if fine.equations.curved.any() else 1)
-    return int(fine.state.case.mesh.max_nodes / 4 * min(_WORK / cost, 1.0))
+    cost = max(fine.iterations, fine.steps) * (2 if fine.equations.curved.any() else 1)
+    return int(fine.state.case.mesh.max_nodes / 4 * min(work / cost, 1.0))
 
 
 def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:
