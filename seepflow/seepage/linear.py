@@ -48,6 +48,9 @@ class LinearSolver:
         if abs(per_time - self._per_time) > 1e-3 * per_time:
             self._jacobian, self._per_time = None, per_time
 
+    def forget(self) -> None:
+        self._jacobian = None
+
     def serves(self, diagonal: Floats, fixed: Flags, change: float) -> bool:
         """Say whether the factors are those of a Jacobian within this relative `change`."""
         if self._jacobian is None or not np.array_equal(fixed, self._jacobian[2]):

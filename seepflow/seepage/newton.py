@@ -65,7 +65,9 @@ def newton(
                 stepper.relaxed(stepper.along(now, step / 2)) if calm else stepper.along(now, step)
             )
             best, idle = (now.error, 0) if now.error < 0.9 * best else (best, idle + 1)
-        moved = float(np.abs(now.head - last.head).max())
+        before, moved = moved, float(np.abs(now.head - last.head).max())
+        if moved > 0.2 * before:  # old factors can look fit on the diagonal, and not be
+            equations.solver.forget()
         if not np.isfinite(moved + now.error):
             now = last
             break

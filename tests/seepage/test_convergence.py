@@ -16,7 +16,9 @@ SECTIONS = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "random
 
 
 # Overdrawn wells, drains under curved soil, contrasts of 1e8 and obtuse triangles are among these.
-@pytest.mark.parametrize("seed", [2, 13, 41, 44, 51, 105, 108, 125, 132, 150, 255, 338, 363, 411])
+@pytest.mark.parametrize(
+    "seed", [2, 13, 41, 44, 51, 105, 108, 125, 132, 150, 255, 338, 363, 411, 535]
+)
 def test_hard_sections_converge_and_balance(seed):
     case = SECTIONS["random_case"](seed).with_values({"mesh.max_nodes": 6000})
     for stage in seepflow.run(case).stages:
