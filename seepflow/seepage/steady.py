@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from seepflow.arrays import Floats
+from seepflow.errors import SolverError
 from seepflow.meshing import TriangleMesh, delaunay, halved, midway, refined
 from seepflow.seepage.cautions import cautions, missed_tolerance, trapped_water
 from seepflow.seepage.corners import Corners
@@ -20,6 +21,7 @@ from seepflow.seepage.stopwatch import Stopwatch
 MOST_PASSES = 25
 AT_LIMIT = "The limit mesh.max_nodes came first; raise it."
 AT_CORNER = "Refining no longer helps; look for a corner where the flow is unbounded."
+NO_FINER = "A finer mesh was tried and did not converge, so this is the last that did."
 FIXED_SIZE = "Give a smaller mesh.size, or remove it to let the mesh refine itself."
 FROM_FILE = "Refine the mesh in mesh.file, or give mesh.tolerance to have that done."
 FILL_OFF_MESH = (
@@ -71,9 +73,15 @@ def _adaptive(domain: Domain, meshing: Stopwatch, start: Start | None) -> Solved
         mesh = domain.first_mesh() if start is None else delaunay(start.mesh, domain.soils.metric)
         mesh, guess = resolving_fields(domain, mesh, None if start is None else start.head)
     corners, reason, most, last_head = domain.corners(mesh), AT_CORNER, 0, np.inf
-    for _ in range(MOST_PASSES):
-        coarse = solve_steady(equations_on(domain, mesh, corners), guess)
-        fine = _finer(domain, coarse, corners, meshing)
+    for done in range(MOST_PASSES):
+        try:
+            level = solve_steady(equations_on(domain, mesh, corners), guess)
+            coarse, fine = level, _finer(domain, level, corners, meshing)
+        except SolverError:
+            if not done:
+                raise
+            reason = NO_FINER
+            break
         most = max(most, coarse.iterations, fine.iterations)
         error, detail = estimate(coarse, fine, tolerance), details(coarse, fine, tolerance)
         guess = fine.soil_head[: len(mesh.points)]

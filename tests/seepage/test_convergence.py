@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse import coo_array
 
 import seepflow
-from seepflow.seepage import level
+from seepflow.seepage import level, steady
 from seepflow.seepage.elimination import Elimination
 from seepflow.seepage.linear import graph_of
 
@@ -47,6 +47,18 @@ def test_no_solution_says_what_was_tried_and_where(dam, monkeypatch):
     monkeypatch.setattr(level, "_COLD_STEPS", 3)
     with pytest.raises(seepflow.SolverError, match=r"Newton's method was tried .* near \("):
         seepflow.run(dam(5, 11, 0))
+
+
+def test_if_a_finer_mesh_fails_the_last_solution_is_kept_with_a_warning(dam, monkeypatch):
+    def only_coarse(equations, guess):
+        if len(equations.y) > 2000:
+            raise seepflow.SolverError("seepage: no steady solution")
+        return level.solve_steady(equations, guess)
+
+    monkeypatch.setattr(steady, "solve_steady", only_coarse)
+    result = seepflow.run(dam().with_values({"mesh.tolerance": 1e-4}))
+    assert result.stages[0].seepage.inflow == pytest.approx(4.8, rel=0.01)
+    assert any("did not converge" in text for text in result.warnings)
 
 
 def test_elimination_solves_an_unsymmetric_network():
