@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from seepflow.model import FixedHead, WaterLevel
 from seepflow.seepage.curves import SHARP
 from seepflow.seepage.devices import EITHER, SHORT
 from seepflow.seepage.flows import velocities
 from seepflow.seepage.level import Level
+from seepflow.seepage.linear import bodies
+from seepflow.seepage.rows import well_spacing
 
 _FELT = 0.1  # an edge that feels this share of the range of head changes flows by 1% or more
 
@@ -108,16 +108,18 @@ def _short_screens(level: Level) -> Iterator[str]:
     mesh, network = level.mesh, level.network
     for name, well in level.equations.devices.domain.state.case.wells.items():
         sides = mesh.sides_on(f"wells.{name}")
-        spacing = well.spacing or (2 * np.pi * well.x / well.count if well.count else 0.0)
+        spacing = well_spacing(well)
         if not len(sides) or not level.flows.named[name]:
             continue
         low, high = (end(network.y[mesh.ends(sides)]) for end in (np.min, np.max))
+        if spacing <= 4 * (high - low):
+            continue
         beyond = np.array([[well.x, 1.25 * low - 0.25 * high], [well.x, 1.25 * high - 0.25 * low]])
         triangle = level.field.locate(beyond)[0]
         feeds = (level.field.at(beyond) > 0) & (
             network.k[triangle] > 0.3 * network.k[sides // 3].max()
         )
-        if spacing > 4 * (high - low) and feeds.any():
+        if feeds.any():
             yield (
                 f"wells.{name}.screen: it goes only part of the way through its soil, and the "
                 f"wells are {spacing / (high - low):.0f} screens apart. The model leaves out some "
@@ -161,9 +163,7 @@ def trapped_water(level: Level) -> Iterator[str]:
     sends = reached[::2] | reached[1::2]
     sends[: equations.inner] |= level.drive != 0
     joined = (sends | (links.curve != SHARP)) & (links.weight > 0)
-    ends = links.ends.reshape(-1, 2)[joined]
-    graph = coo_array((np.ones(len(ends), dtype=bool), tuple(ends.T)), shape=(len(level.head),) * 2)
-    body = connected_components(graph, directed=False)[1]
+    body = bodies(links.ends.reshape(-1, 2)[joined], len(level.head))
     fixed = body[level.head >= equations.conditions.upper - 1e-4 * equations.size]
     loose = np.flatnonzero(wet & ~np.isin(body[:count], fixed))
     loose = loose[~np.isin(body[loose], body[np.flatnonzero(equations.short)])]
@@ -207,8 +207,8 @@ def _near_edges(level: Level) -> Iterator[str]:
             halfway = np.column_stack(
                 [np.full(len(side), (x + case.shaft.radius) / 2), mesh.points[side, 1]]
             )
-            drop = head[side] - (level.field.at(halfway) + halfway[:, 1])
-            drop = drop[level.field.at(halfway) > 0]
+            psi = level.field.at(halfway)
+            drop = (head[side] - (psi + halfway[:, 1]))[psi > 0]
             fed = not any(
                 isinstance(part, FixedHead | WaterLevel) and name not in ponded
                 for name, part in case.boundaries.items()

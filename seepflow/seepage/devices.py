@@ -26,7 +26,7 @@ from seepflow.model import (
 from seepflow.seepage.curves import SATURATED, SHARP
 from seepflow.seepage.domain import Domain, screen_x
 from seepflow.seepage.network import Network
-from seepflow.seepage.rows import clearance, extra_length
+from seepflow.seepage.rows import clearance, extra_length, well_spacing
 
 EITHER, OUT, SHORT = 0, -1, 1  # a hold takes water either way, out only, or makes up a shortfall
 _OPEN = 1e3  # a screen with no resistance conducts this many times more than the soil beside it
@@ -233,7 +233,7 @@ class Devices:
     def _add_well(self, name: str, well: Well, node: int) -> None:
         sides = self.network.mesh.sides_on(f"wells.{name}")
         face = self._stretch(sides)
-        spacing = well.spacing or (2 * np.pi * well.x / well.count if well.count else 0.0)
+        spacing = well_spacing(well)
         k = face.k * self.network.soils.shape[face.material, 0]
         weight = self._row(sides, face, k, spacing, np.full(len(k), well.diameter or 1.0))
         self._links.append((face.nodes, np.full(len(k), node), weight, np.full(len(k), SHARP)))

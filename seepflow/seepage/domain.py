@@ -46,6 +46,11 @@ class Domain:
         return self.state.case.analysis == "axisymmetric"
 
     @property
+    def refines_file(self) -> bool:
+        """A mesh file is used as it is, unless the case itself gives a tolerance."""
+        return "tolerance" in self.state.case.mesh.model_fields_set
+
+    @property
     def least_size(self) -> float:
         """No edge is made shorter than the distance at which two points are one."""
         return 2 * self.section.tolerance

@@ -39,6 +39,11 @@ class Estimate:
     bend: Floats
     off: Floats
 
+    @property
+    def of_coarser(self) -> tuple[float, float]:
+        """The coarser solution's errors of flow and head: the finer's, plus their difference."""
+        return 2.5 * self.flow, 3 * self.head
+
     def worse(self, other: "Estimate") -> "Estimate":
         return Estimate(
             max(self.flow, other.flow),

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from seepflow.arrays import Flags, Floats
 from seepflow.errors import InputError, SolverError
@@ -16,6 +14,7 @@ from seepflow.seepage.devices import SHORT, Conditions, Devices
 from seepflow.seepage.domain import Domain
 from seepflow.seepage.equations import Equations
 from seepflow.seepage.flows import Flows, measure
+from seepflow.seepage.linear import bodies
 from seepflow.seepage.network import Network, build_network
 from seepflow.seepage.newton import Solution, newton
 from seepflow.water.field import PressureField
@@ -131,12 +130,8 @@ def solve_steady(equations: Equations, guess: Floats | None) -> Level:
 
 
 def _require_fixed_head(equations: Equations, conditions: Conditions) -> None:
-    ends = equations.graph.ends.reshape(-1, 2)
-    graph = coo_array(
-        (np.ones(len(ends), dtype=bool), tuple(ends.T)), shape=(len(equations.y),) * 2
-    )
-    count, body = connected_components(graph, directed=False)
-    fixed: Flags = np.zeros(count, dtype=bool)
+    body = bodies(equations.graph.ends.reshape(-1, 2), len(equations.y))
+    fixed: Flags = np.zeros(body.max() + 1, dtype=bool)
     for hold in conditions.holds:
         fixed[body[hold.nodes]] |= hold.way != SHORT
     mesh, names = equations.network.mesh, equations.network.soils.names

@@ -4,7 +4,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
 
 from seepflow.arrays import Flags, Floats, Ints
 from seepflow.seepage.elimination import Elimination, Graph
@@ -19,6 +20,12 @@ def graph_of(ends: Ints, count: int) -> Graph:
         (np.ones(len(flat), dtype=bool), flat, np.arange(len(flat) + 1)), shape=(len(flat), count)
     ).tocsc()
     return Graph(by_end.indptr.astype(np.int64), by_end.indices.astype(np.int64), flat)
+
+
+def bodies(ends: Ints, count: int) -> Ints:
+    """Return a number for each node, shared by all those that the pairs `ends` join."""
+    graph = coo_array((np.ones(len(ends), dtype=bool), tuple(ends.T)), shape=(count, count))
+    return connected_components(graph, directed=False)[1].astype(np.int64)
 
 
 class LinearSolver:

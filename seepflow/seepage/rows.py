@@ -5,6 +5,12 @@ import shapely
 
 from seepflow.arrays import Floats, Ints
 from seepflow.meshing import TriangleMesh
+from seepflow.model import Well
+
+
+def well_spacing(well: Well) -> float:
+    """Return the distance between the wells of a row or a ring; 0 for a slot or a single bore."""
+    return well.spacing or (2 * np.pi * well.x / well.count if well.count else 0.0)
 
 
 def extra_length(spacing: float, diameter: Floats, clearance: Floats) -> Floats:

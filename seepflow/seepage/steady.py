@@ -148,8 +148,8 @@ def _on_file(domain: Domain, mesh: TriangleMesh, meshing: Stopwatch) -> Solved:
     fine = _finer(domain, level, corners, Stopwatch())
     settings = domain.state.case.mesh
     error = estimate(level, fine, settings.tolerance)
-    flow, head = 2.5 * error.flow, 3 * error.head
-    if "tolerance" in settings.model_fields_set and max(flow, head) > settings.tolerance:
+    flow, head = error.of_coarser
+    if domain.refines_file and max(flow, head) > settings.tolerance:
         return _adaptive(domain, meshing, Start(mesh, level.soil_head))
     return _finished(level, flow, head, level.iterations, FROM_FILE)
 

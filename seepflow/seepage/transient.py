@@ -127,8 +127,7 @@ def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:
     """Return the first pass's coarser mesh and, if it may not be refined, what to do instead."""
     size, given = domain.state.case.mesh.size, domain.file_mesh()
     if given is not None:
-        asked = "tolerance" in domain.state.case.mesh.model_fields_set
-        return given, None if asked else steady.FROM_FILE
+        return given, None if domain.refines_file else steady.FROM_FILE
     if size is None:
         return steady.resolving_fields(domain, domain.first_mesh(), None)[0], None
     mesh, halvings = domain.uniform_mesh(size)
@@ -167,9 +166,7 @@ def _run(
             peak = max(peak, level.flows.scale)
             error = estimate(rough, level, tolerance, _FAINT * peak, fine.span)
             error = replace(error, flow=_flow_error(level, error))
-            errors.append(
-                (2.5 * error.flow, 3 * error.head) if keep_coarse else (error.flow, error.head)
-            )
+            errors.append(error.of_coarser if keep_coarse else (error.flow, error.head))
             run.coarse = rough
             if time >= times[0]:
                 run.worst = error if run.worst is None else run.worst.worse(error)
