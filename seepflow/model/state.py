@@ -94,7 +94,7 @@ class State:
         if not self.series:
             return state
         now = {path: value_at(series, time) for path, series in self.series.items()}
-        return replace(state, case=self.case.with_values(now), series={})
+        return replace(state, case=_with_numbers(self.case, now), series={})
 
     def inputs(self, effects: Affects) -> list[Any]:
         """Return all in this stage that has any of these effects, for comparing with another's."""
@@ -122,6 +122,20 @@ class State:
         times = {time for series in self.series.values() for time, _ in series}
         times |= {self.placing.time} if self.placing else set()
         return tuple(sorted(time for time in times if 0 < time < (self.duration or 0)))
+
+
+def _with_numbers(case: Case, numbers: dict[str, float]) -> Case:
+    """Set levels and rates without reading the case again, which would cost more than a step."""
+    others = {}
+    for path, number in numbers.items():
+        kind, *steps = split(path)
+        parts = getattr(case, kind) if kind in ("boundaries", "wells") and len(steps) == 2 else {}
+        if isinstance(getattr(parts.get(steps[0]), steps[-1], None), float):
+            part = parts[steps[0]].model_copy(update={steps[1]: float(number)})
+            case = case.model_copy(update={kind: {**parts, steps[0]: part}})
+        else:
+            others[path] = number
+    return case.with_values(others) if others else case
 
 
 def value_at(series: Series, time: float) -> float:

@@ -16,7 +16,7 @@ import numpy as np
 from seepflow.arrays import Flags, Floats, Ints
 from seepflow.seepage.physics.curves import SATURATED, SHARP, capillary_length
 from seepflow.seepage.physics.devices import SHORT, Conditions, Devices
-from seepflow.seepage.solver import kernels
+from seepflow.seepage.solver import forms, kernels
 from seepflow.seepage.solver.linear import LinearSolver, graph_of
 
 _AIR_DRY = 1e4  # the suction head at which soil yields no more water
@@ -67,6 +67,8 @@ class Equations:
         self.spread = self._spreads()
         self.links.spread[: self.inner] = self.spread[self.upper_cell]
         self.sloping = (network.drop > 0) & (network.weight >= 0)
+        self._drops = forms.Drops(self.upper_cell, network.drop, self.sloping)
+        self._capillary = np.array([0.0, 0.0, *map(capillary_length, self.tables[SATURATED + 1 :])])
         self.falling = np.zeros(len(self.spread), dtype=bool)
         self.steep = np.zeros(self.inner, dtype=bool)
         self.curved = np.zeros(devices.count, dtype=bool)
@@ -132,20 +134,23 @@ class Equations:
         for hold in conditions.holds:
             self.short[hold.nodes] |= hold.way == SHORT
 
-    def choose_forms(self, head: Floats | None, *, curves: bool = True) -> None:
-        """Choose each link's form to suit `head`; with None, to suit a start from nothing."""
+    def choose_forms(self, head: Floats | None, *, afresh: bool = True) -> None:
+        """Choose each link's form to suit `head`; with None, to suit a start from nothing.
+
+        Unless `afresh`, a link stays steep for as long as water drains down it.
+        """
         network, sharp = self.network, self.cell_curve == SHARP
         self.links.weight[self.negative] = network.weight[self.negative]
         if head is None:
             self.falling, self.links.weight[self.negative] = sharp, 0.0
             self.steep = self.sloping
         else:
-            upper, lower = head[network.ends.T]
-            self.steep = self.steep & (upper - lower > 0.5 * network.drop) & (not curves)
-            self.steep |= self._draining(head) | self._into_sumps
-            if curves:
-                self.falling = self._overdriven(head)
-            self.falling = (self.falling | sharp) & ~self._over_water(head)
+            kept = np.flatnonzero(self.steep & (not afresh))
+            upper, lower = head[network.ends[kept].T]
+            draining, over_water = self._survey(head)
+            self.steep = draining | self._into_sumps
+            self.steep[kept[upper - lower > 0.5 * network.drop[kept]]] = True
+            self.falling = (self._overdriven(head) | sharp) & ~over_water
         self._set_levels()
 
     def follow(self, head: Floats) -> bool:
@@ -156,78 +161,37 @@ class Equations:
         drawn = (head[ends].max(axis=1, initial=-np.inf) >= self.y[ends[:, 0]]) & dry
         dropped = self.negative[drawn & (weight[self.negative] != 0)]
         weight[dropped] = 0.0
-        risen = self.falling & self._over_water(head)
-        steeper, was_level = self._draining(head) & ~self.steep, ~self.falling[self.upper_cell]
+        draining, over_water = self._survey(head)
+        risen, steeper = self.falling & over_water, draining & ~self.steep
+        was_level = ~self.falling[self.upper_cell[steeper]]
         if risen.any() or steeper.any():
             self.falling, self.steep = self.falling & ~risen, self.steep | steeper
             self._set_levels()
-        felt = (head < self.y)[network.cell_node[risen]].any()
-        return bool(len(dropped) or felt or (steeper & was_level).any())
+        nodes = network.cell_node[risen]
+        return bool(len(dropped) or (head[nodes] < self.y[nodes]).any() or was_level.any())
 
-    def _draining(self, head: Floats) -> Flags:
-        """Flag the links from a saturated node to one whose head is below their mid-height."""
-        (i, j), psi = self.network.ends.T, head - self.y
-        draining: Flags = (psi[i] >= 0) & (psi[j] < 0.499 * self.network.drop) & self.sloping
-        return draining
-
-    def _over_water(self, head: Floats) -> Flags:
-        wet = head > self.y + 1e-9 * self.size
-        over = np.zeros(len(self.spread), dtype=bool)
-        over[self.upper_cell[wet[self.network.ends[:, 1]] & self.sloping]] = True
-        return over
+    def _survey(self, head: Floats) -> tuple[Flags, Flags]:
+        """Flag the links by which saturated soil drains, and the cells that lie over water."""
+        draining, over = np.zeros(self.inner, dtype=bool), np.zeros(len(self.spread), dtype=bool)
+        forms.survey(self.links.ends, self._drops, self.y, head, 1e-9 * self.size, draining, over)
+        return draining, over
 
     def _overdriven(self, head: Floats) -> Flags:
-        """Flag cells too coarse for their curve, where the level form outruns gravity."""
-        if not (self.cell_curve > SATURATED).any():
-            return np.zeros(len(self.spread), dtype=bool)
-        network, sent = self.network, []
-        down = network.weight * self.sloping
-        for falling in (False, True):
-            self.falling = np.full(len(self.spread), falling)
-            self._set_levels()
-            drive = self.balance(head, np.zeros(len(head))).drive[: self.inner]
-            sent.append(np.bincount(self.upper_cell, down * drive, len(self.spread)))
-        return (
-            (self.cell_curve > SATURATED)
-            & (sent[1] > 0)
-            & (sent[0] > 1.1 * sent[1])
-            & (self._fall(head) > 0.5)
-        )
-
-    def _fall(self, head: Floats) -> Floats:
-        """Return the downward gradient of head under each cell."""
-        network = self.network
-        weight, (i, j) = network.weight * self.sloping * network.drop, network.ends.T
-        lost, height = (
-            np.bincount(self.upper_cell, weight * part, len(self.spread))
-            for part in (head[i] - head[j], network.drop)
-        )
-        return lost / np.maximum(height, 1e-300)
+        found = np.zeros(len(self.spread), dtype=bool)
+        if (self.cell_curve > SATURATED).any():
+            forms.set_levels(self.links, self._drops, self.y, found, self.steep, self._capillary)
+            forms.overdriven(self.links, self._drops, self.tables, self.y, head, found)
+        return found
 
     def _set_levels(self) -> None:
-        network, links = self.network, self.links
-        top, low = self.y[network.ends[:, 0]], self.y[network.ends[:, 1]]
-        # At mid-height the form is second order. At the lower node it is exact for saturated soil
-        # that drains downward, which matters the more, the less the mesh resolves the curve.
-        reach = np.array([0.0, 0.0, *map(capillary_length, self.tables[SATURATED + 1 :])])
-        level, steep = low + 0.5 * network.drop, np.flatnonzero(self.steep)
-        drop, square = network.drop[steep], reach[links.curve[steep]] ** 2
-        level[steep] = low[steep] + 0.5 * drop * square / (square + drop**2)
-        falling = self.falling[self.upper_cell] & self.sloping
-        self.levels[: self.inner, 0] = np.where(falling, top, level)
-        self.levels[: self.inner, 1] = np.where(falling, low, level)
-        self.levels[self.negative] = top[self.negative, None]
+        forms.set_levels(self.links, self._drops, self.y, self.falling, self.steep, self._capillary)
+        self.levels[self.negative] = self.y[self.network.ends[self.negative, :1]]
         self.set_bounds()
 
     def set_bounds(self) -> None:
         """A node's floor is the head below which it would send nothing: it is dry."""
-        links, levels = self.links, self.levels
-        lowest = levels.copy()
-        lowest[:, 0] -= links.spread * (levels[:, 0] > levels[:, 1])
-        lowest[links.weight <= 0] = np.inf
         floor, linear = self.y.copy(), self.y.copy()
-        np.minimum.at(floor, links.ends, lowest.ravel())
-        np.maximum.at(linear, links.ends, links.levels)
+        forms.spans(self.links, floor, linear)
         floor[self.curved] = self.y[self.curved] - _AIR_DRY
         lower, upper = self.conditions.lower, self.conditions.upper
         self.bounds[0] = np.where(lower == upper, lower, floor)

@@ -20,7 +20,7 @@ class Flows:
     """Positive into the soil. `scale` is the larger of all that enters and leaves, storage counted.
 
     `seeping` gives the nodes at which water leaves through each device, and `shortfall` the flow
-    that a pump or a flux asks for and cannot get.
+    that a pump or a flux asks for and cannot get. `asked` is the whole of each such rate.
     """
 
     named: dict[str, float]
@@ -32,6 +32,7 @@ class Flows:
     seeping: dict[str, Ints]
     shortfall: dict[str, float]
     side_flow: Floats  # what each triangle carries from each corner to the next
+    asked: dict[str, float]
 
 
 def measure(equations: Equations, solution: Solution) -> Flows:
@@ -77,12 +78,13 @@ def measure(equations: Equations, solution: Solution) -> Flows:
     np.add.at(into, devices.ends[:, 0], -extra)
     np.add.at(into, devices.ends[:, 1], extra)
     into = into[: len(network.y)]
+    asked = conditions.sources
     if still:
         named = dict.fromkeys([*named, *case.sections], 0.0)
-        return Flows(named, 0.0, 0.0, 0.0, 0.0, 0 * into, {}, shortfall, 0 * side_flow)
+        return Flows(named, 0.0, 0.0, 0.0, 0.0, 0 * into, {}, shortfall, 0 * side_flow, {})
     named |= {name: _section_flow(equations, side_flow, name) for name in case.sections}
     error = abs(inflow - outflow - float(uptake.sum())) / scale
-    return Flows(named, inflow, outflow, scale, error, into, seeping, shortfall, side_flow)
+    return Flows(named, inflow, outflow, scale, error, into, seeping, shortfall, side_flow, asked)
 
 
 def velocities(equations: Equations, side_flow: Floats, triangles: Ints | slice) -> Floats:

@@ -29,16 +29,18 @@ class Stores(NamedTuple):
     """Node i has the cells from `start[i]` to `start[i + 1]`.
 
     `shape` has, for each cell, its elevation, the bottom and top of the height over which its pores
-    fill, its drainable volume, and its volume times the specific storage.
+    fill, its drainable volume, and its volume times the specific storage. `full` is the head at
+    which all of a node's pores are full.
     """
 
     start: Ints
     curve: Ints
     shape: Floats
+    full: Floats
 
 
 @compiled(error_model="numpy", _nrt=False)
-def _sent(
+def sent(
     tables: Floats, curve: int, head: float, rest: float, level: float, fall: float, spread: float
 ) -> tuple[float, float]:
     """Return what one end of a link sends per unit T, and its slope."""
@@ -85,10 +87,10 @@ def link_flows(
         if (upper + rest[i] >= 0.0 and lower + rest[j] >= 0.0) or curve[link] == SATURATED:
             drive[link], out, back = (head[i] - head[j]) + (rest[i] - rest[j]), 1.0, 1.0
         else:
-            sent, out = _sent(tables, curve[link], head[i], rest[i], a, a - b, spread[link])
-            returned, back = _sent(tables, curve[link], head[j], rest[j], b, 0.0, 1.0)
-            drive[link] = sent - returned
-            gross += abs(weight[link]) * (abs(sent) + abs(returned))
+            given, out = sent(tables, curve[link], head[i], rest[i], a, a - b, spread[link])
+            returned, back = sent(tables, curve[link], head[j], rest[j], b, 0.0, 1.0)
+            drive[link] = given - returned
+            gross += abs(weight[link]) * (abs(given) + abs(returned))
         slope[2 * link], slope[2 * link + 1] = weight[link] * out, weight[link] * back
         outflow[i] += weight[link] * drive[link]
         outflow[j] -= weight[link] * drive[link]
@@ -102,7 +104,7 @@ def stored(
     stores: Stores, tables: Floats, head: Floats, rest: Floats, water: Floats, capacity: Floats
 ) -> None:
     """Add each node's water, and its slope with head, to `water` and `capacity`."""
-    start, curve, shape = stores
+    start, curve, shape, _ = stores
     for node in range(len(start) - 1):
         for cell in range(start[node], start[node + 1]):
             value, slope = _held(tables, curve[cell], shape, cell, head[node], rest[node])
@@ -135,8 +137,8 @@ def _own(nodes: Nodes, node: int, head: float) -> tuple[float, float]:
     for slot in range(nodes.start[node], nodes.start[node + 1]):
         end = nodes.slots[slot]
         link, fall = end // 2, levels[end] - levels[end | 1]
-        sent, out = _sent(tables, curve[link], head, 0.0, levels[end], fall, spread[link])
-        value, slope = value + weight[link] * sent, slope + weight[link] * out
+        given, out = sent(tables, curve[link], head, 0.0, levels[end], fall, spread[link])
+        value, slope = value + weight[link] * given, slope + weight[link] * out
     if node < len(stores.start) - 1:
         for cell in range(stores.start[node], stores.start[node + 1]):
             held, gain = _held(tables, stores.curve[cell], stores.shape, cell, head, 0.0)
@@ -213,7 +215,7 @@ def headroom(nodes: Nodes, head: Floats, room: Floats) -> None:
 
 
 @compiled(error_model="numpy")
-def relax(nodes: Nodes, order: Ints, residual: Floats, head: Floats, rest: Floats) -> None:
+def relax(nodes: Nodes, order: Ints, least: float, residual: Floats, head: Floats, rest: Floats) -> None:
     """Balance each node in turn (nonlinear Gauss-Seidel), and pass on what that changes.
 
     This never raises the sum of the residuals' sizes. Top down, it follows falling water.
@@ -221,6 +223,8 @@ def relax(nodes: Nodes, order: Ints, residual: Floats, head: Floats, rest: Float
     (ends, levels, weight, spread, curve), tables = nodes.links, nodes.tables
     for node in order:
         old = head[node]
+        if abs(residual[node]) <= least or (old >= nodes.bounds[1, node] and residual[node] < 0.0):
+            continue
         value, slope = _own(nodes, node, old)
         if abs(residual[node]) <= 1e3 * nodes.small * slope or (slope <= 0.0 <= residual[node]):
             continue
@@ -232,10 +236,11 @@ def relax(nodes: Nodes, order: Ints, residual: Floats, head: Floats, rest: Float
         for slot in range(nodes.start[node], nodes.start[node + 1]):
             end = nodes.slots[slot]
             link, fall = end // 2, levels[end] - levels[end | 1]
-            now = _sent(tables, curve[link], new, 0.0, levels[end], fall, spread[link])[0]
-            was = _sent(tables, curve[link], old, 0.0, levels[end], fall, spread[link])[0]
+            now = sent(tables, curve[link], new, 0.0, levels[end], fall, spread[link])[0]
+            was = sent(tables, curve[link], old, 0.0, levels[end], fall, spread[link])[0]
             residual[ends[end ^ 1]] -= weight[link] * (now - was)
 
 
 def no_stores() -> Stores:
-    return Stores(np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros((0, 5)))
+    start = np.zeros(1, dtype=np.int64)
+    return Stores(start, start[:0], np.zeros((0, 5)), np.zeros(0))

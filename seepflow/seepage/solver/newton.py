@@ -47,9 +47,13 @@ def newton(
     if follow:
         equations.follow(head)
     now = stepper.at(head, np.zeros(len(head)))
+    fronts = uptake is not None and bool((head < equations.y).any())
+    now = stepper.at_fronts(now) if fronts else now
     best, moved, idle, swings = np.inf, np.inf, 0, 0
     for iteration in range(limit):
-        if now.balanced and moved <= settled:
+        # What a time step's solve leaves is local, so it can be judged node by node.
+        local = fronts and iteration > 0 and now.balanced and now.is_within(0.1 * settled)
+        if now.balanced and (local or moved <= settled):
             return Solution(now.head, now.balance, now.held, iteration, True)
         last = now
         if idle >= _PATIENCE and not now.balanced:
@@ -64,6 +68,7 @@ def newton(
             now = (
                 stepper.relaxed(stepper.along(now, step / 2)) if calm else stepper.along(now, step)
             )
+            now = stepper.at_fronts(now) if fronts else now
             best, idle = (now.error, 0) if now.error < 0.9 * best else (best, idle + 1)
         before, moved = moved, float(np.abs(now.head - last.head).max())
         if moved > 0.2 * before:  # old factors can look fit on the diagonal, and not be

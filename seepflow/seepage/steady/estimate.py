@@ -4,13 +4,14 @@ The difference is three times the finer solution's error where that falls as h²
 where it falls as h. Flows can agree by luck, so the energy of the difference is a second guard.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seepflow.arrays import Floats, Ints, sums
 from seepflow.meshing import midway
 from seepflow.seepage.physics.curves import FLOW, SHARP, STORE, slopes
+from seepflow.seepage.solver.flows import Flows
 from seepflow.seepage.solver.solution import MeshSolution
 
 _OF_FLOWS = 2 / 3  # the share of each difference that is taken as the finer solution's error
@@ -25,35 +26,40 @@ _FRONT = 2.0  # a front is this many times steeper than the range of head over t
 class Estimate:
     """Errors of the finer solution, and their sources by edge of the coarser mesh.
 
-    `flow` is relative to the whole flow and `head` to the range of head. `gap` is
-    `flow` without the second guard. `drift` is the part of
+    `flow` is relative to the whole flow and `head` to the range of head. `energy` is
+    the second guard's part in `flow`. `drift` is the part of
     `head` that comes from afar. `power` sums to a relative error, weighted so that tight soils
     count; `bend` is the error of head that arises in each edge, and `off` all of it there.
     """
 
     flow: float
-    gap: float
+    energy: float
     head: float
     drift: float
     power: Floats
     bend: Floats
     off: Floats
 
-    @property
-    def of_coarser(self) -> tuple[float, float]:
-        """The coarser solution's errors of flow and head: the finer's, plus their difference."""
-        return 2.5 * self.flow, 3 * self.head
+    def in_heads(self, share: float) -> "Estimate":
+        """Return the estimate with only this share of its errors of head."""
+        heads = {key: share * getattr(self, key) for key in ("head", "drift", "bend", "off")}
+        return replace(self, **heads)
 
     def worse(self, other: "Estimate") -> "Estimate":
         return Estimate(
             max(self.flow, other.flow),
-            max(self.gap, other.gap),
+            max(self.energy, other.energy),
             max(self.head, other.head),
             max(self.drift, other.drift),
             np.maximum(self.power, other.power),
             np.maximum(self.bend, other.bend),
             np.maximum(self.off, other.off),
         )
+
+
+def of_coarser(flow: float, head: float) -> tuple[float, float]:
+    """Return the coarser solution's errors: the finer's, plus their difference."""
+    return 2.5 * flow, 3 * head
 
 
 def estimate(
@@ -68,17 +74,16 @@ def estimate(
     span = max(fine.head_range, least_range, 1e-6 * fine.equations.size)
     if flow == 0:
         return Estimate(0.0, 0.0, 0.0, 0.0, *np.zeros((3, len(mesh.edges))))
-    gap = flow_gap(flows_of(coarse), flows_of(fine), flow)
+    gap = flow_gap(flows_of(coarse.flows), flows_of(fine.flows), flow)
     energy, power = _energy(coarse, fine, span, flow)
     head, drift, (bend, off) = _heads(coarse, fine, tolerance, span)
     return Estimate(
-        max(gap, energy), gap, head / span, drift / span, power, bend / span, off / span
+        max(gap, energy), energy, head / span, drift / span, power, bend / span, off / span
     )
 
 
-def flows_of(solution: MeshSolution) -> Floats:
+def flows_of(flows: Flows) -> Floats:
     """Return the flows that are reported: each named one, and all that enters and leaves."""
-    flows = solution.flows
     return np.array([*flows.named.values(), flows.inflow, flows.outflow])
 
 

@@ -14,7 +14,7 @@ from seepflow.seepage.physics.domain import Domain
 from seepflow.seepage.readings import result_of
 from seepflow.seepage.results import Solved, Start
 from seepflow.seepage.solver.solution import MeshSolution, equations_on, solve_steady
-from seepflow.seepage.steady.estimate import estimate
+from seepflow.seepage.steady.estimate import estimate, of_coarser
 from seepflow.seepage.steady.sizing import details, next_mesh
 from seepflow.seepage.stopwatch import Stopwatch
 from seepflow.water.field import mesh_spots
@@ -157,7 +157,7 @@ def _on_file(domain: Domain, mesh: TriangleMesh, meshing: Stopwatch) -> Solved:
     fine = _finer(domain, solution, corners, Stopwatch())
     settings = domain.state.case.mesh
     error = estimate(solution, fine, settings.tolerance)
-    flow, head = error.of_coarser
+    flow, head = of_coarser(error.flow, error.head)
     if domain.refines_file and max(flow, head) > settings.tolerance:
         return _adaptive(domain, meshing, Start(mesh, solution.soil_head))
     return _finished(solution, flow, head, solution.iterations, FROM_FILE)

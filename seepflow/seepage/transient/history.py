@@ -1,11 +1,12 @@
 """The heads of a transient stage at a bounded number of times, at which its factors are sought."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seepflow.arrays import Floats
 from seepflow.seepage.solver.equations import Equations
+from seepflow.seepage.solver.flows import Flows
 
 MOST_KEPT = 100  # besides the reported times
 _WORTH = (1.0, 100.0, np.inf)  # of a plain step, a corner of a series, and a reported time
@@ -15,7 +16,7 @@ _WORTH = (1.0, 100.0, np.inf)  # of a plain step, a corner of a series, and a re
 class Snapshot:
     time: float
     head: Floats
-    flows: dict[str, float]
+    flows: Flows
     worth: float
     error: float = np.inf  # in head, if this were left out and its neighbours interpolated
 
@@ -36,9 +37,11 @@ class History:
         self.outrun = False
 
     def add(
-        self, time: float, head: Floats, flows: dict[str, float], rank: int, *, allowed: float
+        self, time: float, head: Floats, flows: Flows, rank: int, *, allowed: float
     ) -> None:
         """Add a step of `rank` 0, 1 or 2 (see `_WORTH`); drop those within `allowed` of a line."""
+        none = head[:0]
+        flows = replace(flows, node_inflow=none, side_flow=none)
         self.kept.append(Snapshot(time, head, flows, _WORTH[rank]))
         self._weigh(len(self.kept) - 2, 0.0)
         while True:

@@ -1,5 +1,6 @@
 """How long each time step is, and the bounds on the work of following a stage on one mesh."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ MOST_GROWTH = 2.2  # of a step over the last; BDF2 is stable up to 1 + √2
 _FIRST_SUDDEN, _FIRST_GRADUAL = 1e-3, 0.1  # of the time to the first stop
 _OF_DRAINING = 2e-3  # the first step's share of the time that the quickest soil takes to respond
 _SHORTEST_FIRST = 1e-10  # of the duration
-_SHORTEST = 0.01  # of the time between two stops, or of that so far, however great the error
+_SHORTEST = 0.08  # of the time between two stops, or of that so far, however great the error
 _ATTEMPTS, _ATTEMPTS_A_STOP = 3000, 200  # steps that may be tried in all, and more for each stop
 
 
@@ -66,12 +67,12 @@ class Pace:
     def accepts(self, time: float, step: float, error: float, order: int) -> bool:
         """Judge a step from `time` by its `error` over that allowed, and choose the next.
 
-        A step too short to be worth shortening stands. The two meshes take different steps, so
-        what that costs shows in the stage's estimate of error.
+        A step too short to be worth shortening stands. The finer mesh halves it, so what that
+        costs shows in the stage's estimate of error.
         """
         start, stop = self._around(time)
         before = start - self._around(np.nextafter(start, 0))[0] if start else self.first
-        shortest = _SHORTEST / self.least_steps * min(stop - start, 5 * max(time - start, before))
+        shortest = _SHORTEST / self.least_steps * min(stop - start, max(time - start, before))
         factor = min(0.85 * max(error, 1e-9) ** (-1 / (order + 1)), MOST_GROWTH)
         accepted = error <= 2 or step <= 1.01 * shortest
         least = min(shortest, MOST_GROWTH * step)
@@ -86,3 +87,32 @@ class Pace:
     def _around(self, time: float) -> tuple[float, float]:
         after = int(np.searchsorted(self.stops, time, side="right"))
         return self.stops[after - 1] if after else 0.0, self.stops[after]
+
+
+@dataclass(eq=False)
+class Halves:
+    """Steps half as long as those that ended at `lead`, a list which grows ahead of them.
+
+    They are shorter only where one did not converge.
+    """
+
+    lead: list[float]
+    attempts: int = 0
+    wanted: float = np.inf
+
+    @property
+    def is_spent(self) -> bool:
+        return self.attempts >= _ATTEMPTS + 4 * len(self.lead)
+
+    def next_time(self, time: float) -> float:
+        after = bisect_right(self.lead, time)
+        start, stop = self.lead[after - 1 : after + 1]
+        end = middle if time < (middle := (start + stop) / 2) else stop
+        self.attempts += 1
+        parts = np.ceil((end - time) / self.wanted - 1e-6)
+        self.wanted *= 2
+        return end if parts <= 1 else float(time + (end - time) / parts)
+
+    def retries(self, step: float) -> bool:
+        self.wanted = step / 4
+        return step >= min(1e-12 * self.lead[-1], 1e-4 * self.lead[1])

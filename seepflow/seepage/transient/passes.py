@@ -4,7 +4,7 @@ The difference of the two is the error of space and time together. A third run, 
 with the shorter steps, tells the two apart.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,9 +16,10 @@ from seepflow.model.parts.effects import FLOW, PRESSURE, WEIGHT
 from seepflow.notices import Notice
 from seepflow.seepage.notices import shortfalls
 from seepflow.seepage.physics.corners import Corners
+from seepflow.seepage.solver.flows import Flows
 from seepflow.seepage.physics.domain import Domain
 from seepflow.seepage.solver.solution import MeshSolution, equations_on, solve_steady, whole_guess
-from seepflow.seepage.steady.estimate import Estimate, estimate, flow_gap, flows_of
+from seepflow.seepage.steady.estimate import Estimate, estimate, flow_gap, flows_of, of_coarser
 from seepflow.seepage.steady.sizing import at_exits
 from seepflow.seepage.transient.history import History
 from seepflow.seepage.transient.initial import initial_heads, load_change, with_fill_pressure
@@ -27,7 +28,7 @@ from seepflow.water import Water
 
 REPORTS = 20  # evenly spaced, unless the stage lists its own times
 _STEP_ERROR = 0.2  # of the tolerance, in one step at the lowest level of care
-_WAVERING = 1.2  # on the difference in flows, where a sharp surface releases water node by node
+_UNREPORTED = 0.3  # heads at other times feed only the least factor, so their worst spot counts less
 _EXITS = 2.0  # exit points are placed to this many tolerances
 _FAINT = 0.02  # errors are relative to no less than this share of the stage's greatest flow
 
@@ -46,14 +47,24 @@ class Earlier:
 
 @dataclass(frozen=True, eq=False)
 class Compared:
-    """The flows on the two meshes at one time, and the flow to which their error is relative."""
+    """The flows on the two meshes at one time, and the flow to which their error is relative.
+
+    `guard` is the error that the energy of their difference implies.
+    """
 
     time: float
-    coarse: Floats
-    fine: Floats
+    coarse: Flows
+    fine: Flows
     scale: float
-    wavering: float
-    error: Estimate
+    guard: float
+    head: float
+
+    @property
+    def gap(self) -> float:
+        return self.between(self.coarse, self.fine)
+
+    def between(self, one: Flows, other: Flows) -> float:
+        return flow_gap(flows_of(one), flows_of(other), self.scale)
 
 
 @dataclass(eq=False)
@@ -78,9 +89,12 @@ def even_times(duration: float) -> list[float]:
 
 
 def march_on(
-    domain: Domain, earlier: Earlier, mesh: TriangleMesh, corners: Corners, care: int
+    domain: Domain, earlier: Earlier, mesh: TriangleMesh, corners: Corners, care: int | March
 ) -> March:
-    """Each level of `care` quarters the error of a step, and doubles the fewest steps."""
+    """Each level of `care` quarters the error of a step, and doubles the fewest steps.
+
+    Given another march instead, this one halves its steps.
+    """
     equations = equations_on(domain, mesh, corners)
     head = initial_heads(earlier.water, mesh, equations.curved[: len(mesh.points)])
     if earlier.domain is not None:  # start in equilibrium on this very mesh
@@ -90,7 +104,9 @@ def march_on(
     causes, was = FLOW | WEIGHT | PRESSURE, earlier.water.state
     sudden = earlier.domain is None or domain.state.at(0.0).inputs(causes) != was.inputs(causes)
     head = whole_guess(equations, head)
-    accuracy = _STEP_ERROR * domain.state.case.mesh.tolerance / 4**care
+    if isinstance(care, March):
+        return March(equations, head, load, care.accuracy / 4, care, sudden=sudden)
+    accuracy = _STEP_ERROR * domain.state.case.mesh.tolerance / 3**care
     return March(equations, head, load, accuracy, 2**care, sudden=sudden)
 
 
@@ -111,11 +127,15 @@ def run_pass(
             compared, coarse.run(compared), fine.run(compared), strict=True
         ):
             peak = max(peak, solution.flows.scale)
-            one = _compared(time, rough, solution, tolerance, _FAINT * peak, fine.span)
-            run.compared.append(one)
+            error = estimate(rough, solution, tolerance, _FAINT * peak, fine.span)
+            guard = error.energy if _has_sharp_surface(solution) else 0.0
+            flows = (_totals(rough.flows), _totals(solution.flows))
+            run.compared.append(Compared(time, *flows, 0.0, guard, error.head))
             run.coarse = rough
+            if time not in times:
+                error = error.in_heads(_UNREPORTED)
             if time >= times[0]:
-                run.worst = one.error if run.worst is None else run.worst.worse(one.error)
+                run.worst = error if run.worst is None else run.worst.worse(error)
                 run.detail = np.maximum(run.detail, at_exits(rough, solution, _EXITS * tolerance))
             if time in times:
                 run.solutions.append(rough if keep_coarse else solution)
@@ -127,29 +147,42 @@ def run_pass(
         if not run.solutions:
             raise
         run.failure = str(failure)
-    errors = [
-        c.error.of_coarser if keep_coarse else (c.error.flow, c.error.head) for c in run.compared
+    reached = times[: len(run.solutions)]
+    run.solutions = [
+        replace(one, flows=run.march.smoothed(time, one.flows))
+        for time, one in zip(reached, run.solutions, strict=True)
     ]
-    flows = _at_reported([flow for flow, _ in errors], compared, times[: len(run.solutions)])
-    run.errors = [
-        (flow, errors[compared.index(t)][1]) for flow, t in zip(flows, times, strict=False)
-    ]
+    run.compared = list(_smoothed(run.compared, coarse, fine))
+    flows = _at_reported([max(one.gap, one.guard) for one in run.compared], compared, reached)
+    heads = [run.compared[compared.index(time)].head for time in reached]
+    run.errors = [of_coarser(*pair) if keep_coarse else pair for pair in zip(flows, heads, strict=True)]
+    if coarse.climb and run.coarse:
+        edges = run.coarse.mesh.edges
+        for time, flow in zip(reached, flows, strict=True):
+            around = [t for t in compared[max(compared.index(time) - 2, 0) :][:5] if t >= times[0]]
+            nodes = np.concatenate([coarse.climb.nodes_near(t) for t in around])
+            parts = min(np.sqrt(flow / (0.5 * tolerance)), 4.0)
+            run.detail = np.maximum(run.detail, parts * np.isin(edges, nodes).all(axis=1))
     return run
 
 
-def _compared(
-    time: float, coarse: MeshSolution, fine: MeshSolution, tolerance: float, least_flow: float,
-    span: float,
-) -> Compared:  # fmt: skip
-    """The energy guard counts only at a sharp surface: at a wetting front it says little."""
-    error = estimate(coarse, fine, tolerance, least_flow, span)
-    equations, count = fine.equations, len(fine.network.y)
-    drained = ((fine.head < equations.y)[:count] & ~equations.curved[:count]).any()
-    flow = max(_WAVERING * error.gap, error.flow) if drained else error.gap
-    scale, wavering = max(fine.flows.scale, least_flow), _WAVERING if drained else 1.0
-    return Compared(
-        time, flows_of(coarse), flows_of(fine), scale, wavering, replace(error, flow=flow)
-    )
+def _totals(flows: Flows) -> Flows:
+    return replace(flows, node_inflow=flows.node_inflow[:0].copy(), side_flow=flows.side_flow[:0].copy())
+
+
+def _has_sharp_surface(solution: MeshSolution) -> bool:
+    """The energy guard counts only there: at a wetting front it says little."""
+    equations, count = solution.equations, len(solution.network.y)
+    return bool(((solution.head < equations.y)[:count] & ~equations.curved[:count]).any())
+
+
+def _smoothed(compared: list[Compared], coarse: March, fine: March) -> Iterator[Compared]:
+    peak = 0.0
+    for one in compared:
+        flows = fine.smoothed(one.time, one.fine)
+        peak = max(peak, flows.scale)
+        rough, scale = coarse.smoothed(one.time, one.coarse), max(flows.scale, _FAINT * peak)
+        yield replace(one, coarse=rough, fine=flows, scale=scale)
 
 
 def _at_reported(errors: list[float], compared: list[float], times: list[float]) -> list[float]:
@@ -165,9 +198,9 @@ def causes(run: Pass, between: March, times: list[float]) -> tuple[float, float]
     `between` has the coarser mesh of the pass, and the steps of the finer.
     """
     compared, of_steps, of_mesh = [one.time for one in run.compared], [], []
-    for one, solution in zip(run.compared, between.run(compared), strict=True):
-        flows = flows_of(solution)
-        of_steps.append(one.wavering * flow_gap(one.coarse, flows, one.scale))
-        guard = one.error.flow if one.error.flow > one.wavering * one.error.gap else 0.0
-        of_mesh.append(max(one.wavering * flow_gap(flows, one.fine, one.scale), guard))
+    found = [_totals(solution.flows) for solution in between.run(compared)]
+    for one, instant in zip(run.compared, found, strict=True):
+        flows = between.smoothed(one.time, instant)
+        of_steps.append(one.between(one.coarse, flows))
+        of_mesh.append(max(one.between(flows, one.fine), one.guard))
     return max(_at_reported(of_steps, compared, times)), max(_at_reported(of_mesh, compared, times))

@@ -25,9 +25,8 @@ from seepflow.seepage.transient.history import MOST_KEPT
 from seepflow.seepage.transient.passes import Earlier, Pass, causes, even_times, march_on, run_pass
 from seepflow.seepage.transient.time_steps import March
 
-# Nodes times Newton iterations may reach this many times mesh.max_nodes: the more, while heads miss
-# the tolerance or flows are far off it.
-_WORK, _FAR_OFF = {False: 20, True: 36}, 10
+_WORK = 60  # nodes times Newton iterations may reach this many times mesh.max_nodes
+_NEAR = 5  # tolerances: further off than this, the mesh is to blame before the steps
 _FOR_STEPS = 0.7  # the share of the tolerance that the steps may use up
 _GAIN, _DEARER = 3.0, 1.8  # what a level of care divides their error by, and multiplies the work by
 _MOST_CARE, _MOST_PASSES = 4, 8
@@ -59,27 +58,26 @@ def transient_seepage(
         with meshing.running():
             finer = halved(mesh, domain.soils.metric)
         coarse = march_on(domain, earlier, mesh, corners, care)
-        fine = march_on(domain, earlier, finer, corners, care + 1)
+        fine = march_on(domain, earlier, finer, corners, coarse)
         run = run_pass(coarse, fine, times, progress, keep_coarse=reason == steady.FROM_FILE)
         error = run.worst
         if run.failure or error is None or run.coarse is None or reason is not None or not left:
             break
         flow = max(flow for flow, _ in run.errors)
         worst = max(flow, error.head)
-        work = _WORK[error.head > tolerance or flow > _FAR_OFF * tolerance]
-        if worst <= tolerance or len(mesh.points) > 0.6 * _room(fine, work):
+        if worst <= tolerance or len(mesh.points) > 0.6 * _room(fine, _WORK):
             break
         stalled, of_steps, of_mesh = worst > 0.7 * previous, 0.0, flow
-        if flow > tolerance and (stalled or previous == np.inf):
+        if flow > tolerance and (stalled or flow < _NEAR * tolerance):
             with suppress(SolverError):  # then the mesh is taken for the cause
-                between = march_on(domain, earlier, mesh, corners, care + 1)
+                between = march_on(domain, earlier, mesh, corners, coarse)
                 of_steps, of_mesh = causes(run, between, times)
         in_mesh = max(error.power.sum(), error.bend.max())
         more = _more_care(of_steps / (_FOR_STEPS * tolerance), of_mesh / tolerance)
         more = max(more, in_mesh < (0.5 if stalled else 0.1) * worst)  # no edge explains it
         more = min(more, _MOST_CARE - care)
         if in_mesh > 0.1 * tolerance and (max(of_mesh, error.head) > 0.6 * tolerance or not more):
-            room = _room(fine, work / _DEARER**more)
+            room = _room(fine, _WORK / _DEARER**more)
             detail = (of_mesh > tolerance) * run.detail + 0 * error.bend
             error, nothing = replace(error, flow=of_mesh), mesh.points[:, :0]
             with meshing.running():
@@ -93,14 +91,14 @@ def _more_care(of_steps: float, of_mesh: float) -> int:
 
     On a mesh that is far too coarse the flows waver, whatever the steps.
     """
-    if of_steps <= 1:
+    if of_steps <= max(1.0, 0.5 * of_mesh):
         return 0
     return min(int(np.ceil(np.log(of_steps) / np.log(_GAIN))), 1 if of_mesh > of_steps else 2)
 
 
 def _room(fine: March, work: float) -> int:
     """Return the most nodes that the coarser mesh of the next pass may have."""
-    cost = max(fine.iterations, fine.steps) * (2 if fine.equations.curved.any() else 1)
+    cost = 1.3 * max(fine.iterations, fine.steps)
     return int(fine.state.case.mesh.max_nodes / 4 * min(work / cost, 1.0))
 
 
@@ -128,7 +126,7 @@ def _solved(run: Pass, times: list[float], reason: str, earlier: Earlier) -> Sol
     missed = missed_tolerance(last, flow, head, reason)
     kept, state = march.history.kept if march.history else [], march.state
     between = tuple(
-        (float(one.time), field_of(last.network, one.head), one.flows)
+        (float(one.time), field_of(last.network, one.head), march.smoothed(one.time, one.flows).named)
         for one in kept
         if one.time not in times
     )

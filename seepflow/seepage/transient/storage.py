@@ -52,8 +52,9 @@ class Storage:
         )
         order = np.argsort(self.node, kind="stable")
         start = np.searchsorted(self.node[order], np.arange(len(network.y) + 1))
-        self.stores = kernels.Stores(start, self.curve[order], shape[order])
-        self._pores = kernels.Stores(start, self.curve[order], shape[order] * (1, 1, 1, 1, 0))
+        top = np.maximum.reduceat(shape[order, 2], start[:-1])
+        self.stores = kernels.Stores(start, self.curve[order], shape[order], top)
+        self._pores = self.stores._replace(shape=shape[order] * (1, 1, 1, 1, 0))
         self.full = self._by_node(pores)
         self.loaded: Flags = self._by_node(self.coupled) > 0
         pairs = (network.ends.ravel(), network.ends[:, ::-1].ravel())
@@ -66,15 +67,16 @@ class Storage:
         kernels.stored(stores, self.equations.tables, head, rest, water, capacity)
         return water
 
-    def evened(self, pores: Floats, gain: Floats, held: Flags) -> Floats | None:
+    def evened(self, pores: Floats, gain: Floats, held: Flags) -> tuple[Floats, Floats] | None:
         """Return the water to move so that `pores` + `gain` empties and overfills no node.
 
         A node that has just drained or filled has handed its part to its neighbours, so they take
-        what it cannot; at a `held` node the device does. Return None if they cannot either.
+        what it cannot; at a `held` node the device does, and its part is returned too. Return None
+        if they cannot either.
         """
         least, wanted = _KEPT * pores, pores + gain
         level = np.where(held, np.clip(wanted, least, self.full), wanted)
-        slack = 1e-6 * float(np.abs(gain).sum())
+        spilt, slack = wanted - level, 1e-6 * float(np.abs(gain).sum())
         for sign, limit in ((1.0, self.full), (-1.0, least), (-1.0, least)):
             beyond = sign * (level - limit)
             if beyond.max() > 0:
@@ -86,8 +88,7 @@ class Storage:
         lacking, excess = np.maximum(-level, 0.0), np.maximum(level - self.full, 0.0)
         if lacking.sum() > slack or excess.sum() > _OVERFILL * np.abs(gain).sum():
             return None
-        moved: Floats = level + lacking - wanted
-        return moved
+        return level + lacking - wanted, spilt
 
     def squeezed(self, head: Floats, load: Floats) -> Floats:
         """Return the water added at each node by a rise in `load`, given as a head."""

@@ -1,0 +1,133 @@
+"""Flows while a waterline climbs over dry ground.
+
+Each node of the face fills at once as it is covered, so the flow comes in pulses, which a finer
+mesh makes more frequent but hardly weaker. The volume that has passed is smooth to within one cell.
+So the flow is taken as the slope of a cubic, fitted to the volumes over the nearest few pulses.
+That span shrinks with the mesh and the steps, so the estimate of error covers the fit too.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial.polynomial import polyfit
+
+from seepflow.arrays import Floats, Ints
+from seepflow.model import State
+from seepflow.seepage.physics.devices import EITHER
+from seepflow.seepage.solver.equations import Equations
+from seepflow.seepage.solver.flows import Flows
+
+_PULSES, _STEPS = 16, 8  # the fit spans at least so many of each, where there is room
+_FEWEST = 5  # pulses that make a fit better than the instant's own flow
+_FLAT = 5  # nodes at one elevation: level ground, whose flooding is a true pulse
+
+
+def rising_spans(state: State) -> list[tuple[float, float]]:
+    """Return the times, from corner to corner, in which any boundary's water rises."""
+    corners = np.array([0.0, *state.corners(), state.duration or 0.0])
+    rises = np.zeros(len(corners) - 1, dtype=bool)
+    for path, series in state.series.items():
+        if path.startswith("boundaries.") and path.endswith((".level", ".head")):
+            rises |= np.diff(np.interp(corners, *np.array(series).T)) > 0
+    return [(float(corners[i]), float(corners[i + 1])) for i in np.flatnonzero(rises)]
+
+
+class Climb:
+    """The volumes through each device and section, and into the soil, at every step."""
+
+    def __init__(self, equations: Equations, spans: list[tuple[float, float]]) -> None:
+        self._equations, self._spans = equations, spans
+        self._times, self._volumes = [0.0], list[Floats]()
+        self._pulses: list[float] = []
+        self._nodes: list[Ints] = []  # those of each pulse
+        self._floods: list[float] = []  # the steps in which level ground was covered
+
+    def add(self, time: float, flows: Flows, weights: tuple[float, float], spilt: Floats) -> None:
+        """Add a step's volume, q / a + b × the last one's, with the `weights` a and b of its rule.
+
+        `spilt` is the water that the rule would have left in nodes whose head is held.
+        """
+        spilt = spilt.copy()
+        volume = _free(flows) / weights[0]
+        for hold in reversed(self._equations.conditions.holds):
+            if hold.way == EITHER:
+                nodes = np.unique(hold.nodes)
+                volume[[list(flows.named).index(hold.name), -1]] -= spilt[nodes].sum()
+                spilt[nodes] = 0.0
+        self._volumes.append(volume + weights[1] * self._volumes[-1] if weights[1] else volume)
+        self._times.append(time)
+
+    def cover(self, nodes: Ints) -> None:
+        """Record the nodes that the last step covered and filled."""
+        y, (start, end) = self._equations.y[nodes], self._times[-2:]
+        levels, counts = np.unique(np.round(y / self._equations.size, 9), return_counts=True)
+        if counts.max(initial=0) >= _FLAT:
+            self._floods += [start, end]
+            return
+        for i in range(len(levels)):
+            self._pulses.append(start + (end - start) * (i + 0.5) / len(levels))
+            self._nodes.append(nodes)
+
+    def nodes_near(self, time: float) -> Ints:
+        """Return the nodes that were covered within the span of the fit at a time."""
+        start, end = self._window(time) or (0.0, 0.0)
+        near = [n for t, n in zip(self._pulses, self._nodes, strict=True) if start < t < end]
+        return np.concatenate([np.zeros(0, dtype=np.int64), *near])
+
+    def smoothed(self, time: float, flows: Flows) -> Flows:
+        """Return the `flows` of the step that ended at `time`, without the pulses."""
+        if (window := self._window(time)) is None:
+            return flows
+        times = np.array(self._times)
+        near = np.flatnonzero((times >= window[0]) & (times <= window[1]))
+        if len(near) < 3:
+            return flows
+        t, width = times[near], window[1] - window[0]
+        total = np.cumsum([0 * self._volumes[0], *self._volumes[near[0] : near[-1]]], axis=0)
+        taper = (t - window[0] + 0.1 * width) * (window[1] - t + 0.1 * width)
+        degree = 3 if len(near) > 6 else 2
+        slope = polyfit((t - time) / width, total, degree, w=np.sqrt(np.gradient(t) * taper))[1]
+        now = _free(flows)
+        change = np.where(now == 0, 0.0, slope / width - now)
+        named = {name: q + float(c) for (name, q), c in zip(flows.named.items(), change, strict=False)}
+        sections = self._equations.devices.domain.state.case.sections
+        net = flows.inflow - flows.outflow
+        net += sum(q - flows.named[name] for name, q in named.items() if name not in sections)
+        inflow = max(flows.inflow + float(change[-1]) if flows.outflow else 0.0, net, 0.0)
+        scale = max(flows.scale + inflow - flows.inflow, inflow, inflow - net)
+        return replace(flows, named=named, inflow=inflow, outflow=inflow - net, scale=scale)
+
+    def _window(self, time: float) -> tuple[float, float] | None:
+        """Return the span of the fit: between two corners if that holds enough pulses."""
+        own = next((span for span in self._spans if span[0] < time <= span[1] * (1 + 2e-9)), None)
+        if own is None:
+            return None
+        start, end = own
+        for a, b in self._spans:
+            end = b if a == end else end
+        for a, b in reversed(self._spans):
+            start = a if b == start else start
+        floods, pulses, times = map(np.array, (self._floods, self._pulses, self._times))
+        for span in (own, (start, end)):
+            low = floods[floods < time].max(initial=span[0] * (1 - 2e-9))
+            high = floods[floods >= time].min(initial=span[1] * (1 + 2e-9))
+            nearest = _nearest(pulses[(pulses > low) & (pulses < high)], time, _PULSES)
+            if len(nearest) >= _FEWEST:
+                slack = 2 * np.ptp(nearest) / len(nearest)
+                if not nearest.min() - slack <= time <= nearest.max() + slack:
+                    return None
+                steps = times[(times >= low) & (times <= high)]
+                both = np.r_[nearest, _nearest(steps, time, _STEPS + 1)]
+                first = steps[steps <= both.min()].max(initial=steps[0])
+                return float(first), float(steps[steps >= both.max()].min(initial=steps[-1]))
+        return None
+
+
+def _nearest(times: Floats, time: float, count: int) -> Floats:
+    return times[np.argsort(np.abs(times - time), kind="stable")[:count]]
+
+
+def _free(flows: Flows) -> Floats:
+    """Return each named flow and the inflow, less what is prescribed and so known exactly."""
+    named = [flow - flows.asked.get(name, 0.0) for name, flow in flows.named.items()]
+    return np.array([*named, flows.inflow - sum(max(rate, 0.0) for rate in flows.asked.values())])
