@@ -1,6 +1,6 @@
 """Flows through devices and across sections, from the same link flows that the solver balances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -13,6 +13,8 @@ from seepflow.meshing import following
 from seepflow.seepage.physics.devices import EITHER, OUT, SHORT
 from seepflow.seepage.solver.equations import Equations
 from seepflow.seepage.solver.newton import Solution
+
+_NONE = np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +31,15 @@ class Flows:
     scale: float
     balance_error: float
     node_inflow: Floats
+    node_uptake: Floats  # into storage
     seeping: dict[str, Ints]
     shortfall: dict[str, float]
     side_flow: Floats  # what each triangle carries from each corner to the next
     asked: dict[str, float]
+
+    def totals(self) -> "Flows":
+        """Return these without the values at nodes and sides, which take much memory."""
+        return replace(self, node_inflow=_NONE, node_uptake=_NONE, side_flow=_NONE)
 
 
 def measure(equations: Equations, solution: Solution) -> Flows:
@@ -81,10 +88,24 @@ def measure(equations: Equations, solution: Solution) -> Flows:
     asked = conditions.sources
     if still:
         named = dict.fromkeys([*named, *case.sections], 0.0)
-        return Flows(named, 0.0, 0.0, 0.0, 0.0, 0 * into, {}, shortfall, 0 * side_flow, {})
+        return Flows(
+            named, 0.0, 0.0, 0.0, 0.0, 0 * into, 0 * into, {}, shortfall, 0 * side_flow, {}
+        )
     named |= {name: _section_flow(equations, side_flow, name) for name in case.sections}
     error = abs(inflow - outflow - float(uptake.sum())) / scale
-    return Flows(named, inflow, outflow, scale, error, into, seeping, shortfall, side_flow, asked)
+    return Flows(
+        named,
+        inflow,
+        outflow,
+        scale,
+        error,
+        into,
+        uptake[: len(into)],
+        seeping,
+        shortfall,
+        side_flow,
+        asked,
+    )
 
 
 def velocities(equations: Equations, side_flow: Floats, triangles: Ints | slice) -> Floats:

@@ -215,7 +215,9 @@ def headroom(nodes: Nodes, head: Floats, room: Floats) -> None:
 
 
 @compiled(error_model="numpy")
-def relax(nodes: Nodes, order: Ints, least: float, residual: Floats, head: Floats, rest: Floats) -> None:
+def relax(
+    nodes: Nodes, order: Ints, least: float, residual: Floats, head: Floats, rest: Floats
+) -> None:
     """Balance each node in turn (nonlinear Gauss-Seidel), and pass on what that changes.
 
     This never raises the sum of the residuals' sizes. Top down, it follows falling water.

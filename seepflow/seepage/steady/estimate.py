@@ -29,7 +29,7 @@ class Estimate:
     `flow` is relative to the whole flow and `head` to the range of head. `energy` is
     the second guard's part in `flow`. `drift` is the part of
     `head` that comes from afar. `power` sums to a relative error, weighted so that tight soils
-    count; `bend` is the error of head that arises in each edge, and `off` all of it there.
+    count, and `in_flows` is not weighted. `bend` is the error of head that arises in each edge, and `off` all of it there.
     """
 
     flow: float
@@ -37,6 +37,7 @@ class Estimate:
     head: float
     drift: float
     power: Floats
+    in_flows: Floats
     bend: Floats
     off: Floats
 
@@ -52,6 +53,7 @@ class Estimate:
             max(self.head, other.head),
             max(self.drift, other.drift),
             np.maximum(self.power, other.power),
+            np.maximum(self.in_flows, other.in_flows),
             np.maximum(self.bend, other.bend),
             np.maximum(self.off, other.off),
         )
@@ -73,12 +75,20 @@ def estimate(
     mesh, flow = coarse.mesh, max(fine.flows.scale, least_flow)
     span = max(fine.head_range, least_range, 1e-6 * fine.equations.size)
     if flow == 0:
-        return Estimate(0.0, 0.0, 0.0, 0.0, *np.zeros((3, len(mesh.edges))))
+        return Estimate(0.0, 0.0, 0.0, 0.0, *np.zeros((4, len(mesh.edges))))
     gap = flow_gap(flows_of(coarse.flows), flows_of(fine.flows), flow)
-    energy, power = _energy(coarse, fine, span, flow)
+    in_flows, power = _energy(coarse, fine, span, flow)
+    energy = float(in_flows.sum())
     head, drift, (bend, off) = _heads(coarse, fine, tolerance, span)
     return Estimate(
-        max(gap, energy), energy, head / span, drift / span, power, bend / span, off / span
+        max(gap, energy),
+        energy,
+        head / span,
+        drift / span,
+        power,
+        in_flows,
+        bend / span,
+        off / span,
     )
 
 
@@ -110,8 +120,8 @@ def _foreseen(coarse: MeshSolution, head: Floats) -> Floats:
 
 def _energy(
     coarse: MeshSolution, fine: MeshSolution, span: float, flow: float
-) -> tuple[float, Floats]:
-    """Return the relative error in the power that the flow spends, and its sources by edge."""
+) -> tuple[Floats, Floats]:
+    """Return each edge's relative error in the power that the flow spends: plain, and weighted."""
     network, mesh, soils = coarse.network, coarse.mesh, coarse.network.soils
     count, edge, (i, j) = len(network.y), _link_edges(coarse), network.ends.T
     head, curve = fine.soil_head, soils.curve[network.material]
@@ -135,7 +145,7 @@ def _energy(
     # A soil that loses the share s of the head counts s times its own relative error.
     yardstick = span * np.sqrt(np.maximum(by_soil, 1e-4 * conductance * span**2) * conductance)
     weighted = error / np.clip(yardstick, 1e-300, total)[network.material]
-    return float(error.sum()) / total, sums(edge, weighted, len(mesh.edges))
+    return sums(edge, error, len(mesh.edges)) / total, sums(edge, weighted, len(mesh.edges))
 
 
 def _fall_under_shore(solution: MeshSolution) -> Floats:

@@ -68,8 +68,7 @@ def next_mesh(
     if max(error.flow, error.drift) > 0.9 * tolerance or (
         error.head > tolerance and parts.max() < 1.4
     ):
-        each = _even_share(error.power, min(max(gain, 1.4), _MOST_GAIN))
-        parts = np.maximum(parts, (error.power / each) ** 0.25)
+        parts = np.maximum(parts, parts_for(error.power, gain))
     parts = np.maximum(parts, np.minimum(detail, 16.0))
     length = lengths(mesh, metric)
     finer, values = mesh, carried
@@ -83,6 +82,12 @@ def next_mesh(
             finer, values = trial
             break
     return finer, values
+
+
+def parts_for(power: Floats, gain: float) -> Floats:
+    """Return how many times finer each edge must be to divide the sum of `power` by `gain`."""
+    parts: Floats = (power / _even_share(power, min(max(gain, 1.4), _MOST_GAIN))) ** 0.25
+    return parts
 
 
 def _even_share(power: Floats, gain: float) -> float:

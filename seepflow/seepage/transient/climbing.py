@@ -57,22 +57,32 @@ class Climb:
         self._volumes.append(volume + weights[1] * self._volumes[-1] if weights[1] else volume)
         self._times.append(time)
 
+    def pulses(self, nodes: Ints) -> int:
+        """Return how many pulses come of covering these nodes: none if the ground is level."""
+        y = self._equations.y[nodes] / self._equations.size
+        counts = np.unique(np.round(y, 9), return_counts=True)[1]
+        return len(counts) if counts.max(initial=0) < _FLAT else 0
+
     def cover(self, nodes: Ints) -> None:
         """Record the nodes that the last step covered and filled."""
-        y, (start, end) = self._equations.y[nodes], self._times[-2:]
-        levels, counts = np.unique(np.round(y / self._equations.size, 9), return_counts=True)
-        if counts.max(initial=0) >= _FLAT:
+        (start, end), count = self._times[-2:], self.pulses(nodes)
+        if len(nodes) and not count:
             self._floods += [start, end]
-            return
-        for i in range(len(levels)):
-            self._pulses.append(start + (end - start) * (i + 0.5) / len(levels))
-            self._nodes.append(nodes)
+        self._pulses += [start + (end - start) * (i + 0.5) / count for i in range(count)]
+        self._nodes += [nodes] * count
 
     def nodes_near(self, time: float) -> Ints:
-        """Return the nodes that were covered within the span of the fit at a time."""
-        start, end = self._window(time) or (0.0, 0.0)
-        near = [n for t, n in zip(self._pulses, self._nodes, strict=True) if start < t < end]
-        return np.concatenate([np.zeros(0, dtype=np.int64), *near])
+        """Return the nodes whose pulses bear on the flow at a time."""
+        near = np.zeros(0, dtype=np.int64)
+        if span := self._span_at(time):
+            pulses = np.array(self._pulses)
+            own = ((pulses > span[0]) & (pulses < span[1])).sum()
+            order = np.argsort(np.abs(pulses - time))[: np.clip(own + 1, 2, _PULSES)]
+            near = np.concatenate([near, *(self._nodes[i] for i in order)])
+        return near
+
+    def _span_at(self, time: float) -> tuple[float, float] | None:
+        return next((span for span in self._spans if span[0] < time <= span[1] * (1 + 2e-9)), None)
 
     def smoothed(self, time: float, flows: Flows) -> Flows:
         """Return the `flows` of the step that ended at `time`, without the pulses."""
@@ -89,7 +99,9 @@ class Climb:
         slope = polyfit((t - time) / width, total, degree, w=np.sqrt(np.gradient(t) * taper))[1]
         now = _free(flows)
         change = np.where(now == 0, 0.0, slope / width - now)
-        named = {name: q + float(c) for (name, q), c in zip(flows.named.items(), change, strict=False)}
+        named = {
+            name: q + float(c) for (name, q), c in zip(flows.named.items(), change, strict=False)
+        }
         sections = self._equations.devices.domain.state.case.sections
         net = flows.inflow - flows.outflow
         net += sum(q - flows.named[name] for name, q in named.items() if name not in sections)
@@ -99,8 +111,7 @@ class Climb:
 
     def _window(self, time: float) -> tuple[float, float] | None:
         """Return the span of the fit: between two corners if that holds enough pulses."""
-        own = next((span for span in self._spans if span[0] < time <= span[1] * (1 + 2e-9)), None)
-        if own is None:
+        if (own := self._span_at(time)) is None:
             return None
         start, end = own
         for a, b in self._spans:

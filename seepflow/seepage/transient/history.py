@@ -1,6 +1,6 @@
 """The heads of a transient stage at a bounded number of times, at which its factors are sought."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -36,13 +36,9 @@ class History:
         self.kept: list[Snapshot] = []
         self.outrun = False
 
-    def add(
-        self, time: float, head: Floats, flows: Flows, rank: int, *, allowed: float
-    ) -> None:
+    def add(self, time: float, head: Floats, flows: Flows, rank: int, *, allowed: float) -> None:
         """Add a step of `rank` 0, 1 or 2 (see `_WORTH`); drop those within `allowed` of a line."""
-        none = head[:0]
-        flows = replace(flows, node_inflow=none, side_flow=none)
-        self.kept.append(Snapshot(time, head, flows, _WORTH[rank]))
+        self.kept.append(Snapshot(time, head, flows.totals(), _WORTH[rank]))
         self._weigh(len(self.kept) - 2, 0.0)
         while True:
             spare = [i for i, one in enumerate(self.kept) if np.isfinite(one.worth + one.error)]

@@ -14,6 +14,7 @@ _FIRST_SUDDEN, _FIRST_GRADUAL = 1e-3, 0.1  # of the time to the first stop
 _OF_DRAINING = 2e-3  # the first step's share of the time that the quickest soil takes to respond
 _SHORTEST_FIRST = 1e-10  # of the duration
 _SHORTEST = 0.08  # of the time between two stops, or of that so far, however great the error
+_COVERED = 2.0  # nodes of a face that rising water may cover in one step
 _ATTEMPTS, _ATTEMPTS_A_STOP = 3000, 200  # steps that may be tried in all, and more for each stop
 
 
@@ -70,9 +71,7 @@ class Pace:
         A step too short to be worth shortening stands. The finer mesh halves it, so what that
         costs shows in the stage's estimate of error.
         """
-        start, stop = self._around(time)
-        before = start - self._around(np.nextafter(start, 0))[0] if start else self.first
-        shortest = _SHORTEST / self.least_steps * min(stop - start, max(time - start, before))
+        shortest = self._shortest(time)
         factor = min(0.85 * max(error, 1e-9) ** (-1 / (order + 1)), MOST_GROWTH)
         accepted = error <= 2 or step <= 1.01 * shortest
         least = min(shortest, MOST_GROWTH * step)
@@ -83,6 +82,20 @@ class Pace:
         """Shorten a step that did not converge; return False if it is past shortening."""
         self.wanted = step / 4
         return step >= min(1e-12 * self.stops[-1], 1e-3 * self.first)
+
+    def limit(self, time: float, step: float, covered: int) -> None:
+        """Keep pace with a waterline that has `covered` so many nodes in a step from `time`.
+
+        A node takes water for the whole of the step that covers it, which is only first order.
+        """
+        if covered:
+            longest = max(step * _COVERED / covered, self._shortest(time))
+            self.wanted = min(self.wanted, longest)
+
+    def _shortest(self, time: float) -> float:
+        start, stop = self._around(time)
+        before = start - self._around(np.nextafter(start, 0))[0] if start else self.first
+        return _SHORTEST / self.least_steps * min(stop - start, max(time - start, before))
 
     def _around(self, time: float) -> tuple[float, float]:
         after = int(np.searchsorted(self.stops, time, side="right"))

@@ -16,19 +16,27 @@ from seepflow.model.parts.effects import FLOW, PRESSURE, WEIGHT
 from seepflow.notices import Notice
 from seepflow.seepage.notices import shortfalls
 from seepflow.seepage.physics.corners import Corners
-from seepflow.seepage.solver.flows import Flows
 from seepflow.seepage.physics.domain import Domain
+from seepflow.seepage.solver.flows import Flows
 from seepflow.seepage.solver.solution import MeshSolution, equations_on, solve_steady, whole_guess
 from seepflow.seepage.steady.estimate import Estimate, estimate, flow_gap, flows_of, of_coarser
 from seepflow.seepage.steady.sizing import at_exits
 from seepflow.seepage.transient.history import History
 from seepflow.seepage.transient.initial import initial_heads, load_change, with_fill_pressure
+from seepflow.seepage.transient.sources import (
+    flow_sources,
+    parts_at_fronts,
+    parts_for_flows,
+    parts_on_faces,
+)
 from seepflow.seepage.transient.time_steps import March
 from seepflow.water import Water
 
 REPORTS = 20  # evenly spaced, unless the stage lists its own times
 _STEP_ERROR = 0.2  # of the tolerance, in one step at the lowest level of care
-_UNREPORTED = 0.3  # heads at other times feed only the least factor, so their worst spot counts less
+_UNREPORTED = (
+    0.3  # heads at other times feed only the least factor, so their worst spot counts less
+)
 _EXITS = 2.0  # exit points are placed to this many tolerances
 _FAINT = 0.02  # errors are relative to no less than this share of the stage's greatest flow
 
@@ -47,21 +55,23 @@ class Earlier:
 
 @dataclass(frozen=True, eq=False)
 class Compared:
-    """The flows on the two meshes at one time, and the flow to which their error is relative.
-
-    `guard` is the error that the energy of their difference implies.
-    """
+    """The flows on the two meshes at one time, and the flow to which their error is relative."""
 
     time: float
     coarse: Flows
     fine: Flows
     scale: float
-    guard: float
-    head: float
+    head: float  # the error of heads
+    guard: float  # the least that the error of flows is taken to be
+    sources: Floats
 
     @property
     def gap(self) -> float:
         return self.between(self.coarse, self.fine)
+
+    @property
+    def flow(self) -> float:
+        return max(self.gap, self.guard)
 
     def between(self, one: Flows, other: Flows) -> float:
         return flow_gap(flows_of(one), flows_of(other), self.scale)
@@ -78,9 +88,8 @@ class Pass:
     notices: dict[str, Notice] = field(default_factory=dict)
     worst: Estimate | None = None
     coarse: MeshSolution | None = None
-    detail: Floats | float = (
-        0.0  # how many times finer each edge must be where an exit point passes
-    )
+    for_flows: Floats | float = 0.0  # how many times finer each edge must be
+    for_heads: Floats | float = 0.0
     failure: str | None = None
 
 
@@ -114,34 +123,11 @@ def run_pass(
     coarse: March, fine: March, times: list[float], progress: Callable[[float], None], *,
     keep_coarse: bool,
 ) -> Pass:  # fmt: skip
-    run, peak = Pass(coarse if keep_coarse else fine), 0.0
+    run = Pass(coarse if keep_coarse else fine)
     if fine.state.case.checks or fine.state.case.stability:
         run.march.history = History(run.march.equations)
-    tolerance = fine.state.case.mesh.tolerance
-    # The meshes are compared at even times too, however few the stage reports.
-    near = 0.2 * times[-1] / REPORTS
-    extra = [t for t in even_times(times[-1]) if np.abs(np.array(times) - t).min() > near]
-    compared = sorted([*times, *extra])
     try:
-        for time, rough, solution in zip(
-            compared, coarse.run(compared), fine.run(compared), strict=True
-        ):
-            peak = max(peak, solution.flows.scale)
-            error = estimate(rough, solution, tolerance, _FAINT * peak, fine.span)
-            guard = error.energy if _has_sharp_surface(solution) else 0.0
-            flows = (_totals(rough.flows), _totals(solution.flows))
-            run.compared.append(Compared(time, *flows, 0.0, guard, error.head))
-            run.coarse = rough
-            if time not in times:
-                error = error.in_heads(_UNREPORTED)
-            if time >= times[0]:
-                run.worst = error if run.worst is None else run.worst.worse(error)
-                run.detail = np.maximum(run.detail, at_exits(rough, solution, _EXITS * tolerance))
-            if time in times:
-                run.solutions.append(rough if keep_coarse else solution)
-            for notice in shortfalls(rough if keep_coarse else solution):
-                first_seen = replace(notice, cause=f"{notice.cause} (time {time:g})")
-                run.notices.setdefault(notice.path, first_seen)
+        for time in _side_by_side(run, coarse, fine, times):
             progress(time / times[-1])
     except SolverError as failure:
         if not run.solutions:
@@ -153,27 +139,61 @@ def run_pass(
         for time, one in zip(reached, run.solutions, strict=True)
     ]
     run.compared = list(_smoothed(run.compared, coarse, fine))
-    flows = _at_reported([max(one.gap, one.guard) for one in run.compared], compared, reached)
-    heads = [run.compared[compared.index(time)].head for time in reached]
-    run.errors = [of_coarser(*pair) if keep_coarse else pair for pair in zip(flows, heads, strict=True)]
-    if coarse.climb and run.coarse:
-        edges = run.coarse.mesh.edges
-        for time, flow in zip(reached, flows, strict=True):
-            around = [t for t in compared[max(compared.index(time) - 2, 0) :][:5] if t >= times[0]]
-            nodes = np.concatenate([coarse.climb.nodes_near(t) for t in around])
-            parts = min(np.sqrt(flow / (0.5 * tolerance)), 4.0)
-            run.detail = np.maximum(run.detail, parts * np.isin(edges, nodes).all(axis=1))
+    compared = [one.time for one in run.compared]
+    flows = _at_reported([one.flow for one in run.compared], compared, reached)
+    for time, flow in zip(reached, flows, strict=True):
+        head = run.compared[compared.index(time)].head
+        run.errors.append(of_coarser(flow, head) if keep_coarse else (flow, head))
+    run.for_flows = np.maximum(run.for_flows, _for_flows(run, coarse, reached, flows))
     return run
 
 
-def _totals(flows: Flows) -> Flows:
-    return replace(flows, node_inflow=flows.node_inflow[:0].copy(), side_flow=flows.side_flow[:0].copy())
+def _side_by_side(run: Pass, coarse: March, fine: March, times: list[float]) -> Iterator[float]:
+    """Compare the two at the reported `times` and at even ones, and yield each time."""
+    tolerance, peak = fine.state.case.mesh.tolerance, 0.0
+    near = 0.2 * times[-1] / REPORTS
+    extra = [t for t in even_times(times[-1]) if np.abs(np.array(times) - t).min() > near]
+    compared = sorted([*times, *extra])
+    for time, rough, solution in zip(
+        compared, coarse.run(compared), fine.run(compared), strict=True
+    ):
+        peak = max(peak, solution.flows.scale)
+        scale, span = max(solution.flows.scale, _FAINT * peak), max(solution.head_range, fine.span)
+        error = estimate(rough, solution, tolerance, scale, span)
+        flows = rough.flows.totals(), solution.flows.totals()
+        sources = flow_sources(rough, solution, error, scale, span)
+        run.compared.append(Compared(time, *flows, scale, error.head, *sources))
+        run.coarse, kept = rough, rough if run.march is coarse else solution
+        if time in times:
+            run.solutions.append(kept)
+            fronts = parts_at_fronts(rough.mesh, solution, error, tolerance)
+            run.for_heads = np.maximum(run.for_heads, fronts)
+            run.for_flows = np.maximum(run.for_flows, at_exits(rough, solution, _EXITS * tolerance))
+        if time >= times[0]:
+            error = error if time in times else error.in_heads(_UNREPORTED)
+            run.worst = error if run.worst is None else run.worst.worse(error)
+        for notice in shortfalls(kept):
+            first_seen = replace(notice, cause=f"{notice.cause} (time {time:g})")
+            run.notices.setdefault(notice.path, first_seen)
+        yield time
 
 
-def _has_sharp_surface(solution: MeshSolution) -> bool:
-    """The energy guard counts only there: at a wetting front it says little."""
-    equations, count = solution.equations, len(solution.network.y)
-    return bool(((solution.head < equations.y)[:count] & ~equations.curved[:count]).any())
+def _for_flows(run: Pass, coarse: March, times: list[float], flows: list[float]) -> Floats:
+    """Return how many times finer each edge must be, for the `flows` at the reported `times`."""
+    tolerance, compared = coarse.state.case.mesh.tolerance, [one.time for one in run.compared]
+    felt = np.zeros(len(compared))  # a time counts no more than the reported ones that it bears on
+    for time, flow in zip(times, flows, strict=True):
+        around = _around(compared, times, time)
+        felt[around] = np.maximum(felt[around], flow)
+    errors = np.minimum(felt, [one.flow for one in run.compared])
+    gaps = np.minimum(felt, [1.5 * one.gap for one in run.compared])
+    reported = np.searchsorted(compared, times)
+    errors[reported] = gaps[reported] = flows
+    parts = parts_for_flows([one.sources for one in run.compared], errors.tolist(), tolerance)
+    if coarse.climb is None:
+        return parts
+    by_time, mesh = dict(zip(compared, gaps.tolist(), strict=True)), coarse.equations.network.mesh
+    return np.maximum(parts, parts_on_faces(mesh, coarse.climb, by_time, tolerance))
 
 
 def _smoothed(compared: list[Compared], coarse: March, fine: March) -> Iterator[Compared]:
@@ -185,11 +205,18 @@ def _smoothed(compared: list[Compared], coarse: March, fine: March) -> Iterator[
         yield replace(one, coarse=rough, fine=flows, scale=scale)
 
 
+def _around(compared: list[float], times: list[float], time: float) -> slice:
+    """Return the five compared times nearest to a reported one, but none before the first."""
+    first, place = max(min(compared.index(times[0]), len(compared) - 5), 0), compared.index(time)
+    return slice(max(place - 2, first), place + 3)
+
+
 def _at_reported(errors: list[float], compared: list[float], times: list[float]) -> list[float]:
     """Two meshes can agree by luck at one time, but not at the times around it too."""
-    first = max(min(compared.index(times[0]), len(errors) - 5), 0)
-    places = map(compared.index, times)
-    return [max(errors[i], float(np.mean(errors[max(i - 2, first) : i + 3]))) for i in places]
+    return [
+        max(errors[compared.index(time)], float(np.mean(errors[_around(compared, times, time)])))
+        for time in times
+    ]
 
 
 def causes(run: Pass, between: March, times: list[float]) -> tuple[float, float]:
@@ -198,7 +225,7 @@ def causes(run: Pass, between: March, times: list[float]) -> tuple[float, float]
     `between` has the coarser mesh of the pass, and the steps of the finer.
     """
     compared, of_steps, of_mesh = [one.time for one in run.compared], [], []
-    found = [_totals(solution.flows) for solution in between.run(compared)]
+    found = [solution.flows.totals() for solution in between.run(compared)]
     for one, instant in zip(run.compared, found, strict=True):
         flows = between.smoothed(one.time, instant)
         of_steps.append(one.between(one.coarse, flows))

@@ -78,8 +78,11 @@ def transient_seepage(
         more = min(more, _MOST_CARE - care)
         if in_mesh > 0.1 * tolerance and (max(of_mesh, error.head) > 0.6 * tolerance or not more):
             room = _room(fine, _WORK / _DEARER**more)
-            detail = (of_mesh > tolerance) * run.detail + 0 * error.bend
-            error, nothing = replace(error, flow=of_mesh), mesh.points[:, :0]
+            detail = np.maximum(
+                (flow > tolerance and of_mesh > 0.6 * tolerance) * run.for_flows, 0 * error.bend
+            )
+            detail = np.maximum(detail, (error.head > tolerance) * run.for_heads)
+            error, nothing = replace(error, flow=0.0), mesh.points[:, :0]
             with meshing.running():
                 mesh = next_mesh(run.coarse, corners, error, detail, tolerance, room, nothing)[0]
         care, previous = care + more, worst
@@ -126,7 +129,11 @@ def _solved(run: Pass, times: list[float], reason: str, earlier: Earlier) -> Sol
     missed = missed_tolerance(last, flow, head, reason)
     kept, state = march.history.kept if march.history else [], march.state
     between = tuple(
-        (float(one.time), field_of(last.network, one.head), march.smoothed(one.time, one.flows).named)
+        (
+            float(one.time),
+            field_of(last.network, one.head),
+            march.smoothed(one.time, one.flows).named,
+        )
         for one in kept
         if one.time not in times
     )

@@ -18,7 +18,9 @@ from seepflow.seepage.solver import kernels
 from seepflow.seepage.solver.equations import Equations
 
 _KEPT = 0.1  # the share of its water that extrapolation must leave in a node
-_OVERFILL = 0.02  # of all the water that moves: as much may be left in nodes that are full
+# Shares of all the water that moves: as much may be left over or lacking, or is not worth passing on.
+_UNEVEN, _TRIFLE = 0.02, 0.003
+_ROUNDS, _RINGS, _FURTHER = 10, 3, 0.02  # room counts this much less with each node further off
 
 
 def drainable(material: Material) -> float | None:
@@ -59,7 +61,9 @@ class Storage:
         self.loaded: Flags = self._by_node(self.coupled) > 0
         pairs = (network.ends.ravel(), network.ends[:, ::-1].ravel())
         weight, count = np.repeat(np.maximum(network.weight, 0.0), 2), len(equations.y)
+        weight /= np.maximum(sums(pairs[0], weight, count), 1e-300)[pairs[0]]
         self._beside = coo_array((weight, pairs), shape=(count, count)).tocsr()
+        self._towards = self._beside.T.tocsr()
 
     def water(self, head: Floats, *, pores_only: bool = False) -> Floats:
         water, capacity, rest = np.zeros((3, len(head)))
@@ -76,19 +80,34 @@ class Storage:
         """
         least, wanted = _KEPT * pores, pores + gain
         level = np.where(held, np.clip(wanted, least, self.full), wanted)
-        spilt, slack = wanted - level, 1e-6 * float(np.abs(gain).sum())
-        for sign, limit in ((1.0, self.full), (-1.0, least), (-1.0, least)):
-            beyond = sign * (level - limit)
-            if beyond.max() > 0:
-                room = np.maximum(-beyond, 0.0)
-                around = self._beside @ room
-                given = np.where((beyond > 0) & (around > 1e-200), beyond, 0.0)
-                taken = room * (self._beside @ (given / np.maximum(around, 1e-200)))
-                level += sign * (taken - given)
+        spilt, moving = wanted - level, float(np.abs(gain).sum())
+        for sign, limit in ((1.0, self.full), (-1.0, least)):
+            level += sign * self._handed_on(sign * (level - limit), _TRIFLE * moving)
         lacking, excess = np.maximum(-level, 0.0), np.maximum(level - self.full, 0.0)
-        if lacking.sum() > slack or excess.sum() > _OVERFILL * np.abs(gain).sum():
+        if max(lacking.sum(), excess.sum()) > _UNEVEN * moving:
             return None
-        return level + lacking - wanted, spilt
+        level += lacking
+        if lacking.any():  # it comes off the nodes that are filling or draining, by their rates
+            spare = np.minimum(np.abs(gain), level)
+            if spare.sum() < 10 * lacking.sum():
+                return None
+            level -= spare * (lacking.sum() / spare.sum())
+        return level - wanted, spilt
+
+    def _handed_on(self, beyond: Floats, trifle: float) -> Floats:
+        """Return what each node gains as water `beyond` a limit passes to the nearest with room."""
+        left = beyond.copy()
+        for done in range(_ROUNDS):
+            excess, room = np.maximum(left, 0.0), np.maximum(-left, 0.0)
+            if excess.sum() <= trifle * (done > 0):
+                break
+            pull = room
+            for _ in range(min(done, _RINGS)):  # a front may have crossed several nodes in a step
+                pull = room + _FURTHER * (self._beside @ pull)
+            around = self._beside @ pull
+            given = np.where(around > 1e-200, excess, 0.0)
+            left += pull * (self._towards @ (given / np.maximum(around, 1e-200))) - given
+        return left - beyond
 
     def squeezed(self, head: Floats, load: Floats) -> Floats:
         """Return the water added at each node by a rise in `load`, given as a head."""

@@ -108,12 +108,16 @@ class March:
         """Return the flows to report for a step, which may depend on the steps after it."""
         return flows if self.climb is None else self.climb.smoothed(time, flows)
 
-    def _try(self, time: float, pace: Pace | Halves, *, reported: bool) -> tuple[Solution, Flows | None] | None:
+    def _try(
+        self, time: float, pace: Pace | Halves, *, reported: bool
+    ) -> tuple[Solution, Flows | None] | None:
         """Take one step, if it converges and is accurate."""
         equations, storage, last = self.equations, self.storage, self._past[-1]
         step = time - last.time
         if self.state.series:
             equations.set_conditions(equations.devices.at(self.state.at(time).case))
+        pinned = equations.conditions.lower == equations.conditions.upper
+        covered = np.flatnonzero(pinned & ~self._pinned & (last.pores < 0.99 * storage.full))
         equations.choose_forms(last.head, afresh=False)
         load = last.load if self._load is None else self._load(time)
         squeezed = 0.0 if self._load is None else storage.squeezed(last.head, load - last.load)
@@ -138,6 +142,7 @@ class March:
             predicted = self._extrapolated(time, 3) if rule.share else linear
             if not pace.accepts(last.time, step, self._error(solution, predicted, order), order):
                 return None
+            pace.limit(last.time, step, self.climb.pulses(covered) if self.climb else 0)
         head = solution.head
         storage.require_data(self._first, head, time)
         water = storage.water(head)
@@ -152,8 +157,7 @@ class March:
         flows = measure(equations, solution) if self.climb or self.history else None
         if self.climb and flows:
             self.climb.add(time, flows, (rule.per_time, rule.share), rule.spilt)
-            pinned = equations.conditions.lower == equations.conditions.upper
-            self.climb.cover(np.flatnonzero(pinned & ~self._pinned & (last.pores < 0.99 * storage.full)))
+            self.climb.cover(covered)
             self._pinned = pinned
         return solution, flows
 
