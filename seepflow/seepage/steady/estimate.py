@@ -4,7 +4,7 @@ The difference is three times the finer solution's error where that falls as h²
 where it falls as h. Flows can agree by luck, so the energy of the difference is a second guard.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,10 +26,10 @@ _FRONT = 2.0  # a front is this many times steeper than the range of head over t
 class Estimate:
     """Errors of the finer solution, and their sources by edge of the coarser mesh.
 
-    `flow` is relative to the whole flow and `head` to the range of head. `energy` is
-    the second guard's part in `flow`. `drift` is the part of
-    `head` that comes from afar. `power` sums to a relative error, weighted so that tight soils
-    count, and `in_flows` is not weighted. `bend` is the error of head that arises in each edge, and `off` all of it there.
+    `flow` is relative to the whole flow and `head` to the range of head. `energy` is the second
+    guard on `flow`, and the sum of `in_flows`. `power` is that weighted so that tight soils count.
+    `drift` is the part of `head` that comes from afar; `bend` is the error of head that arises in
+    each edge, and `off` all of it there.
     """
 
     flow: float
@@ -40,23 +40,6 @@ class Estimate:
     in_flows: Floats
     bend: Floats
     off: Floats
-
-    def in_heads(self, share: float) -> "Estimate":
-        """Return the estimate with only this share of its errors of head."""
-        heads = {key: share * getattr(self, key) for key in ("head", "drift", "bend", "off")}
-        return replace(self, **heads)
-
-    def worse(self, other: "Estimate") -> "Estimate":
-        return Estimate(
-            max(self.flow, other.flow),
-            max(self.energy, other.energy),
-            max(self.head, other.head),
-            max(self.drift, other.drift),
-            np.maximum(self.power, other.power),
-            np.maximum(self.in_flows, other.in_flows),
-            np.maximum(self.bend, other.bend),
-            np.maximum(self.off, other.off),
-        )
 
 
 def of_coarser(flow: float, head: float) -> tuple[float, float]:
@@ -145,7 +128,8 @@ def _energy(
     # A soil that loses the share s of the head counts s times its own relative error.
     yardstick = span * np.sqrt(np.maximum(by_soil, 1e-4 * conductance * span**2) * conductance)
     weighted = error / np.clip(yardstick, 1e-300, total)[network.material]
-    return sums(edge, error, len(mesh.edges)) / total, sums(edge, weighted, len(mesh.edges))
+    in_flows = np.asarray(error / total, dtype=float)
+    return sums(edge, in_flows, len(mesh.edges)), sums(edge, weighted, len(mesh.edges))
 
 
 def _fall_under_shore(solution: MeshSolution) -> Floats:

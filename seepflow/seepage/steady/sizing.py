@@ -11,7 +11,7 @@ from seepflow.seepage.steady.estimate import Estimate
 
 _AIM = 0.6  # of the tolerance, so that one more pass is seldom needed
 _MOST_GAIN = 6.0  # in one pass: a coarse mesh's indicators are too rough to follow further
-_GRADING = 0.6
+_MOST_PARTS, _GRADING = 16.0, 0.6
 
 
 def at_exits(coarse: MeshSolution, fine: MeshSolution, tolerance: float) -> Floats:
@@ -30,7 +30,7 @@ def at_exits(coarse: MeshSolution, fine: MeshSolution, tolerance: float) -> Floa
             psi = fine.field.pressure_head[trio]
             edges = edges[np.isin(trio, nodes).any(axis=1) & (psi.min(axis=1) < -1e-9 * reach)]
             parts[edges] = length[edges] / reach
-    return np.where(length > 2 * domain.least_size, parts, 0.0)
+    return np.where(length > 2 * domain.least_size, np.minimum(parts, _MOST_PARTS), 0.0)
 
 
 def _reach(fine: MeshSolution, tolerance: float) -> float:
@@ -53,26 +53,28 @@ def details(coarse: MeshSolution, fine: MeshSolution, tolerance: float) -> Float
         fall = fall + 0.1 * fine.head_range * length[edges] / domain.section.size
         wanted = np.minimum(bend / (2 * tolerance * fall + 1e-300), length[edges] / (0.2 * reach))
         parts[edges] = np.maximum(parts[edges], wanted * wet)
-    return np.where(length > 2 * domain.least_size, parts, 0.0)
+    return np.where(length > 2 * domain.least_size, np.minimum(parts, _MOST_PARTS), 0.0)
+
+
+def parts_needed(error: Estimate, tolerance: float) -> Floats:
+    """Return how many times finer each edge must be, for the error that arises in it."""
+    aim = _AIM * tolerance
+    parts: Floats = np.clip(np.sqrt(error.bend / aim), 1.0, 4.0)
+    afar = max(error.flow, error.drift)
+    if afar > 0.9 * tolerance or (error.head > tolerance and parts.max() < 1.4):
+        return np.maximum(parts, parts_for(error.power, afar / aim))
+    return parts
 
 
 def next_mesh(
-    solution: MeshSolution, corners: Corners, error: Estimate, detail: Floats, tolerance: float,
-    room: int, carried: Floats,
-) -> tuple[TriangleMesh, Floats]:  # fmt: skip
-    """Refine `solution`'s mesh where the error arises, to no more than about `room` nodes."""
+    solution: MeshSolution, corners: Corners, parts: Floats, room: int, carried: Floats
+) -> tuple[TriangleMesh, Floats]:
+    """Make each edge of `solution`'s mesh `parts` times finer, with no more than `room` nodes."""
     mesh, domain = solution.mesh, solution.equations.devices.domain
-    aim, metric = _AIM * tolerance, domain.soils.metric
-    parts = np.clip(np.maximum(np.sqrt(error.bend / aim), 0.0), 1.0, 4.0)
-    gain = max(error.flow, error.drift) / aim
-    if max(error.flow, error.drift) > 0.9 * tolerance or (
-        error.head > tolerance and parts.max() < 1.4
-    ):
-        parts = np.maximum(parts, parts_for(error.power, gain))
-    parts = np.maximum(parts, np.minimum(detail, 16.0))
+    metric = domain.soils.metric
     length = lengths(mesh, metric)
     finer, values = mesh, carried
-    for power in (1.0, 0.7, 0.45, 0.25, 0.1):
+    for power in (1.0, 0.85, 0.7, 0.55, 0.4, 0.25, 0.1):
         sizes = _sizes(mesh, length, parts**power, corners, domain.least_size)
         growth = np.maximum(length / midway(mesh, sizes), 1.0) ** 2
         if len(mesh.points) * np.minimum(growth, 30).mean() > 2 * room:

@@ -19,14 +19,14 @@ from seepflow.seepage.physics.corners import Corners
 from seepflow.seepage.physics.domain import Domain
 from seepflow.seepage.solver.flows import Flows
 from seepflow.seepage.solver.solution import MeshSolution, equations_on, solve_steady, whole_guess
-from seepflow.seepage.steady.estimate import Estimate, estimate, flow_gap, flows_of, of_coarser
+from seepflow.seepage.steady.estimate import estimate, flow_gap, flows_of, of_coarser
 from seepflow.seepage.steady.sizing import at_exits
 from seepflow.seepage.transient.history import History
 from seepflow.seepage.transient.initial import initial_heads, load_change, with_fill_pressure
 from seepflow.seepage.transient.sources import (
     flow_sources,
-    parts_at_fronts,
     parts_for_flows,
+    parts_for_heads,
     parts_on_faces,
 )
 from seepflow.seepage.transient.time_steps import March
@@ -86,7 +86,8 @@ class Pass:
     compared: list[Compared] = field(default_factory=list)
     errors: list[tuple[float, float]] = field(default_factory=list)  # of flows and of heads
     notices: dict[str, Notice] = field(default_factory=dict)
-    worst: Estimate | None = None
+    head: float = 0.0  # the worst error of heads that counts
+    in_mesh: float = 0.0  # the greatest error that the mesh's edges account for
     coarse: MeshSolution | None = None
     for_flows: Floats | float = 0.0  # how many times finer each edge must be
     for_heads: Floats | float = 0.0
@@ -166,12 +167,13 @@ def _side_by_side(run: Pass, coarse: March, fine: March, times: list[float]) -> 
         run.coarse, kept = rough, rough if run.march is coarse else solution
         if time in times:
             run.solutions.append(kept)
-            fronts = parts_at_fronts(rough.mesh, solution, error, tolerance)
-            run.for_heads = np.maximum(run.for_heads, fronts)
             run.for_flows = np.maximum(run.for_flows, at_exits(rough, solution, _EXITS * tolerance))
         if time >= times[0]:
-            error = error if time in times else error.in_heads(_UNREPORTED)
-            run.worst = error if run.worst is None else run.worst.worse(error)
+            share = 1.0 if time in times else _UNREPORTED
+            run.head = max(run.head, share * error.head)
+            run.in_mesh = max(run.in_mesh, error.power.sum(), error.bend.max())
+            parts = parts_for_heads(rough.mesh, solution, error, tolerance / share)
+            run.for_heads = np.maximum(run.for_heads, parts)
         for notice in shortfalls(kept):
             first_seen = replace(notice, cause=f"{notice.cause} (time {time:g})")
             run.notices.setdefault(notice.path, first_seen)

@@ -6,7 +6,6 @@ whichever is the cause.
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,10 +24,10 @@ from seepflow.seepage.transient.history import MOST_KEPT
 from seepflow.seepage.transient.passes import Earlier, Pass, causes, even_times, march_on, run_pass
 from seepflow.seepage.transient.time_steps import March
 
-_WORK = 60  # nodes times Newton iterations may reach this many times mesh.max_nodes
+_WORK = 100  # nodes times Newton iterations, in all passes, over mesh.max_nodes
 _NEAR = 5  # tolerances: further off than this, the mesh is to blame before the steps
 _FOR_STEPS = 0.7  # the share of the tolerance that the steps may use up
-_GAIN, _DEARER = 3.0, 1.8  # what a level of care divides their error by, and multiplies the work by
+_GAIN, _DEARER = 3.0, 1.6  # what a level of care divides their error by, and multiplies the work by
 _MOST_CARE, _MOST_PASSES = 4, 8
 _AT_LIMIT = (
     "Those are the worst at any reported time. Every node is solved for at every step, so "
@@ -54,37 +53,38 @@ def transient_seepage(
     with meshing.running():
         mesh, reason = _first_mesh(domain)
     corners, care, previous = domain.corners(mesh), 0, np.inf
+    work = _WORK * domain.state.case.mesh.max_nodes
     for left in reversed(range(_MOST_PASSES)):
         with meshing.running():
             finer = halved(mesh, domain.soils.metric)
         coarse = march_on(domain, earlier, mesh, corners, care)
         fine = march_on(domain, earlier, finer, corners, coarse)
         run = run_pass(coarse, fine, times, progress, keep_coarse=reason == steady.FROM_FILE)
-        error = run.worst
-        if run.failure or error is None or run.coarse is None or reason is not None or not left:
+        if run.failure or run.coarse is None or reason is not None or not left:
             break
         flow = max(flow for flow, _ in run.errors)
-        worst = max(flow, error.head)
-        if worst <= tolerance or len(mesh.points) > 0.6 * _room(fine, _WORK):
+        worst, work = max(flow, run.head), work - fine.nodes * max(fine.iterations, fine.steps)
+        if worst <= tolerance or len(mesh.points) > 0.85 * _room(fine, work):
             break
         stalled, of_steps, of_mesh = worst > 0.7 * previous, 0.0, flow
         if flow > tolerance and (stalled or flow < _NEAR * tolerance):
             with suppress(SolverError):  # then the mesh is taken for the cause
                 between = march_on(domain, earlier, mesh, corners, coarse)
                 of_steps, of_mesh = causes(run, between, times)
-        in_mesh = max(error.power.sum(), error.bend.max())
         more = _more_care(of_steps / (_FOR_STEPS * tolerance), of_mesh / tolerance)
-        more = max(more, in_mesh < (0.5 if stalled else 0.1) * worst)  # no edge explains it
+        more = max(more, run.in_mesh < (0.5 if stalled else 0.1) * worst)  # no edge explains it
         more = min(more, _MOST_CARE - care)
-        if in_mesh > 0.1 * tolerance and (max(of_mesh, error.head) > 0.6 * tolerance or not more):
-            room = _room(fine, _WORK / _DEARER**more)
-            detail = np.maximum(
-                (flow > tolerance and of_mesh > 0.6 * tolerance) * run.for_flows, 0 * error.bend
-            )
-            detail = np.maximum(detail, (error.head > tolerance) * run.for_heads)
-            error, nothing = replace(error, flow=0.0), mesh.points[:, :0]
-            with meshing.running():
-                mesh = next_mesh(run.coarse, corners, error, detail, tolerance, room, nothing)[0]
+        room = _room(fine, work / _DEARER**more)
+        if room < len(mesh.points):
+            break
+        for_flows = flow > tolerance and (of_mesh > 0.6 * tolerance or not more)
+        parts = np.maximum(for_flows * run.for_flows, run.for_heads)
+        with meshing.running():
+            mesh = next_mesh(run.coarse, corners, parts, room, mesh.points[:, :0])[0]
+        if len(mesh.points) == coarse.nodes and not more:
+            if care == _MOST_CARE or _room(fine, work / _DEARER) < coarse.nodes:
+                break
+            more = 1
         care, previous = care + more, worst
     return _solved(run, times, reason or (_AT_LIMIT if left else steady.AT_CORNER), earlier)
 
@@ -101,8 +101,8 @@ def _more_care(of_steps: float, of_mesh: float) -> int:
 
 def _room(fine: March, work: float) -> int:
     """Return the most nodes that the coarser mesh of the next pass may have."""
-    cost = 1.3 * max(fine.iterations, fine.steps)
-    return int(fine.state.case.mesh.max_nodes / 4 * min(work / cost, 1.0))
+    cost = 1.2 * max(fine.iterations, fine.steps)
+    return int(min(work / cost, fine.state.case.mesh.max_nodes) / 4)
 
 
 def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:

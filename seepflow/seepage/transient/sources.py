@@ -1,12 +1,14 @@
 """Where a pass's errors arise, and so where the next mesh must be finer."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seepflow.arrays import Floats, sums
 from seepflow.meshing import TriangleMesh
 from seepflow.seepage.solver.solution import MeshSolution
 from seepflow.seepage.steady.estimate import Estimate, flow_gap, flows_of
-from seepflow.seepage.steady.sizing import parts_for
+from seepflow.seepage.steady.sizing import parts_for, parts_needed
 from seepflow.seepage.transient.climbing import Climb
 
 _OF_ENERGY, _OF_CURVES = 0.5, 0.22  # the guard's weights, fitted to runs on much finer meshes
@@ -70,12 +72,15 @@ def parts_on_faces(
     return parts
 
 
-def parts_at_fronts(
+def parts_for_heads(
     mesh: TriangleMesh, fine: MeshSolution, error: Estimate, tolerance: float
 ) -> Floats:
-    """Likewise for heads beside a moving water table, whose error falls only as edges shorten."""
+    """Likewise for heads. Beside a moving water table their error falls only as edges shorten."""
+    if error.head <= 0.8 * tolerance:
+        return np.zeros(len(mesh.edges))
     wet, edges = fine.field.pressure_head > 0, mesh.edges
     shore = np.zeros(len(mesh.points), dtype=bool)
     shore[edges[wet[edges[:, 0]] != wet[edges[:, 1]]]] = True
-    near = shore[edges].any(axis=1) & (error.off > 0.8 * tolerance)
-    return np.where(near, np.minimum(error.off / (_AIM * tolerance), _MOST_AT_FRONT), 0.0)
+    near = shore[edges].any(axis=1) & (error.off > 0.7 * tolerance)
+    at_front = near * np.minimum(error.off / (0.6 * tolerance), _MOST_AT_FRONT)
+    return np.maximum(at_front, parts_needed(replace(error, flow=0.0), tolerance))
