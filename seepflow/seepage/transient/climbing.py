@@ -6,7 +6,6 @@ So the flow is taken as the slope of a cubic, fitted to the volumes over the nea
 That span shrinks with the mesh and the steps, so the estimate of error covers the fit too.
 """
 
-from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial.polynomial import polyfit
@@ -16,6 +15,7 @@ from seepflow.model import State
 from seepflow.seepage.physics.devices import EITHER
 from seepflow.seepage.solver.equations import Equations
 from seepflow.seepage.solver.flows import Flows
+from seepflow.seepage.transient.wavering import free_flows
 
 _PULSES, _STEPS = 16, 8  # the fit spans at least so many of each, where there is room
 _FEWEST = 5  # pulses that make a fit better than the instant's own flow
@@ -48,7 +48,7 @@ class Climb:
         `spilt` is the water that the rule would have left in nodes whose head is held.
         """
         spilt = spilt.copy()
-        volume = _free(flows) / weights[0]
+        volume = free_flows(flows) / weights[0]
         for hold in reversed(self._equations.conditions.holds):
             if hold.way == EITHER:
                 nodes = np.unique(hold.nodes)
@@ -84,30 +84,20 @@ class Climb:
     def _span_at(self, time: float) -> tuple[float, float] | None:
         return next((span for span in self._spans if span[0] < time <= span[1] * (1 + 2e-9)), None)
 
-    def smoothed(self, time: float, flows: Flows) -> Flows:
-        """Return the `flows` of the step that ended at `time`, without the pulses."""
+    def flows_at(self, time: float) -> Floats | None:
+        """Return the `free_flows` at a time, without the pulses; None if there are none."""
         if (window := self._window(time)) is None:
-            return flows
+            return None
         times = np.array(self._times)
         near = np.flatnonzero((times >= window[0]) & (times <= window[1]))
         if len(near) < 3:
-            return flows
+            return None
         t, width = times[near], window[1] - window[0]
         total = np.cumsum([0 * self._volumes[0], *self._volumes[near[0] : near[-1]]], axis=0)
         taper = (t - window[0] + 0.1 * width) * (window[1] - t + 0.1 * width)
         degree = 3 if len(near) > 6 else 2
         slope = polyfit((t - time) / width, total, degree, w=np.sqrt(np.gradient(t) * taper))[1]
-        now = _free(flows)
-        change = np.where(now == 0, 0.0, slope / width - now)
-        named = {
-            name: q + float(c) for (name, q), c in zip(flows.named.items(), change, strict=False)
-        }
-        sections = self._equations.devices.domain.state.case.sections
-        net = flows.inflow - flows.outflow
-        net += sum(q - flows.named[name] for name, q in named.items() if name not in sections)
-        inflow = max(flows.inflow + float(change[-1]) if flows.outflow else 0.0, net, 0.0)
-        scale = max(flows.scale + inflow - flows.inflow, inflow, inflow - net)
-        return replace(flows, named=named, inflow=inflow, outflow=inflow - net, scale=scale)
+        return np.asarray(slope / width)
 
     def _window(self, time: float) -> tuple[float, float] | None:
         """Return the span of the fit: between two corners if that holds enough pulses."""
@@ -136,9 +126,3 @@ class Climb:
 
 def _nearest(times: Floats, time: float, count: int) -> Floats:
     return times[np.argsort(np.abs(times - time), kind="stable")[:count]]
-
-
-def _free(flows: Flows) -> Floats:
-    """Return each named flow and the inflow, less what is prescribed and so known exactly."""
-    named = [flow - flows.asked.get(name, 0.0) for name, flow in flows.named.items()]
-    return np.array([*named, flows.inflow - sum(max(rate, 0.0) for rate in flows.asked.values())])

@@ -22,6 +22,7 @@ from seepflow.seepage.transient.climbing import Climb, rising_spans
 from seepflow.seepage.transient.history import History
 from seepflow.seepage.transient.pace import MOST_GROWTH, Halves, Pace, response_time
 from seepflow.seepage.transient.storage import Storage
+from seepflow.seepage.transient.wavering import Gauge, with_free_flows
 
 _BALANCE = {True: 2e-5, False: 2e-4}  # of the flow, in a step that is reported, and in any other
 _STILL = 1e-3  # of the soil's height: the least range of head to which a step's error is relative
@@ -73,6 +74,7 @@ class March:
         self.history: History | None = None
         spans = rising_spans(self.state) if self.storage.full.any() else []
         self.climb = Climb(equations, spans) if spans else None
+        self._gauge = Gauge(self.state) if self.storage.full.any() else None
         self._pinned = np.ones(len(head), dtype=bool)
 
     @property
@@ -106,7 +108,12 @@ class March:
 
     def smoothed(self, time: float, flows: Flows) -> Flows:
         """Return the flows to report for a step, which may depend on the steps after it."""
-        return flows if self.climb is None else self.climb.smoothed(time, flows)
+        if self._gauge is None:
+            return flows
+        free = self.climb.flows_at(time) if self.climb else None
+        return with_free_flows(
+            flows, self._gauge.steadied(time) if free is None else free, self.state
+        )
 
     def _try(
         self, time: float, pace: Pace | Halves, *, reported: bool
@@ -154,7 +161,9 @@ class March:
         self._past = [*self._past[-2:], now] if self.steps or self._response is None else [now]
         self.times.append(time)
         self.most_iterations = max(self.most_iterations, solution.iterations)
-        flows = measure(equations, solution) if self.climb or self.history else None
+        flows = measure(equations, solution) if self._gauge or self.history else None
+        if self._gauge and flows:
+            self._gauge.add(time, flows)
         if self.climb and flows:
             self.climb.add(time, flows, (rule.per_time, rule.share), rule.spilt)
             self.climb.cover(covered)
