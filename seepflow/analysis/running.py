@@ -200,10 +200,11 @@ class _Run:
             and not self.waters.checks.undrained
             and same(last.state, state, SECTION | MESH)
         )
+        before = last.seepage
         earlier = Earlier(
             self.waters.checks,
             replace(domain, state=last.state) if resting else None,
-            0.0 if resting or last.seepage is None else last.seepage.head_error,
+            *(() if resting or not before else (before.flow_error, before.head_error)),
         )
         domain = replace(domain, mv=storage_law(state, section, self.ends))
         return transient_seepage(

@@ -6,7 +6,6 @@ So the flow is taken as the slope of a cubic, fitted to the volumes over the nea
 That span shrinks with the mesh and the steps, so the estimate of error covers the fit too.
 """
 
-
 import numpy as np
 from numpy.polynomial.polynomial import polyfit
 

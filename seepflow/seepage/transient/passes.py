@@ -45,12 +45,13 @@ _FAINT = 0.02  # errors are relative to no less than this share of the stage's g
 class Earlier:
     """The stage before. `domain` is given if it was steady and this stage's mesh suits it too.
 
-    Otherwise its heads are taken as they stand, and their `error` comes with them.
+    Otherwise its heads are taken as they stand, and its errors come with them.
     """
 
     water: Water
     domain: Domain | None
-    error: float = 0.0
+    flow_error: float = 0.0
+    head_error: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

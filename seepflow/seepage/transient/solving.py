@@ -120,12 +120,13 @@ def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:
 
 def _solved(run: Pass, times: list[float], reason: str, earlier: Earlier) -> Solved:
     march, last = run.march, run.solutions[-1]
+    errors = np.maximum(run.errors, (earlier.flow_error, earlier.head_error)).tolist()
     history = tuple(
-        (time, result_of(solution, flow, max(head, earlier.error), march.most_iterations))
-        for time, solution, (flow, head) in zip(times, run.solutions, run.errors, strict=False)
+        (time, result_of(solution, both[0], both[1], march.most_iterations))
+        for time, solution, both in zip(times, run.solutions, errors, strict=False)
     )
     others = [w for w in notices_of(last) if w.path not in run.notices]
-    flow, head = np.max(run.errors, axis=0)
+    flow, head = np.max(run.errors, axis=0)  # the earlier stage has warned of its own
     missed = missed_tolerance(last, flow, head, reason)
     kept, state = march.history.kept if march.history else [], march.state
     between = tuple(
