@@ -106,7 +106,7 @@ def test_the_heads_kept_do_not_grow_with_the_number_of_steps(block, monkeypatch)
     monkeypatch.setattr(trail, "MOST_KEPT", 5)
     tide = [[t / 3.1, 5 + t % 2] for t in np.arange(34.0)]
     case = block(
-        1, 1, {"specific_storage": 0.01}, left=head(5), mesh={"size": 0.3, "tolerance": 0.1},
+        1, 1, {"specific_storage": 0.01}, left=head(5), mesh={"size": 0.3, "tolerance": 0.05},
         checks={"base": {"type": "force", "along": [[0, 0], [1, 0]]}},
         stages=stages(duration=11, times=[1], set={"boundaries.left.head": tide}),
     )  # fmt: skip

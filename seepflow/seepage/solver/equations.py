@@ -114,14 +114,20 @@ class Equations:
         into: Flags = sump[network.ends[:, 1]] & self.sloping
         return into
 
+    @cached_property
+    def beside_tighter(self) -> Ints:
+        """The cells on an interface with a much tighter soil."""
+        network = self.network
+        k, tightest = network.soils.mean_k[network.cell_material], np.full(len(network.y), np.inf)
+        np.minimum.at(tightest, network.cell_node, k)
+        return np.flatnonzero(k > 2 * tightest[network.cell_node])
+
     def _spreads(self) -> Floats:
         """Return c, the fall in pressure head over which a cell's falling water dwindles away."""
         network = self.network
-        k = network.soils.mean_k[network.cell_material]
-        tightest = np.full(len(network.y), np.inf)
-        np.minimum.at(tightest, network.cell_node, k)
+        share = np.ones(len(network.cell_node))
         # Beside a tighter soil the pressure must stay near zero, or that soil would seem to dry.
-        share = np.where(k > 2 * tightest[network.cell_node], 0.02, 1.0)
+        share[self.beside_tighter] = 0.02
         share[self.cell_curve != SHARP] = 0.1
         y = network.y[network.cell_node]
         spread: Floats = y - (y - np.maximum(share * network.reach(0), 1e-12 * self.size))

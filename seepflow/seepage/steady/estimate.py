@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seepflow.arrays import Floats, Ints, sums
+from seepflow.arrays import Flags, Floats, Ints, sums
 from seepflow.meshing import midway
 from seepflow.seepage.physics.curves import FLOW, SHARP, STORE, slopes
 from seepflow.seepage.solver.flows import Flows
@@ -111,6 +111,7 @@ def _energy(
     psi = head - fine.network.y + 1e-9 * fine.equations.size
     kr = np.array([slopes(soils.tables, curve, FLOW, psi[at]) for at in (i, j, count + edge)])
     surplus = (head[count:] - _foreseen(coarse, head[:count]))[edge] * np.sqrt(kr.min(axis=0))
+    kr[1] = np.where(_onto_open_soil(coarse), kr[0], kr[1])
     # The four halves of a triangle are similar to it, so they have its conductances.
     d, weight = surplus[network.side_link].reshape(-1, 3).T, network.side_weight.reshape(-1, 3).T
     energy = 2 * sum(weight[s] * (d[s] ** 2 + (d[s - 1] - d[s - 2]) ** 2) for s in range(3))
@@ -130,6 +131,21 @@ def _energy(
     weighted = error / np.clip(yardstick, 1e-300, total)[network.material]
     in_flows = np.asarray(error / total, dtype=float)
     return sums(edge, in_flows, len(mesh.edges)), sums(edge, weighted, len(mesh.edges))
+
+
+def _onto_open_soil(solution: MeshSolution) -> Flags:
+    """Flag the links down which a soil drains onto a more open one, as onto a drain.
+
+    Their lower node is dry, but no free surface crosses them.
+    """
+    equations, network = solution.equations, solution.network
+    k, lower = network.soils.mean_k, network.ends[:, 1]
+    most = np.zeros(len(network.y))
+    cells = equations.beside_tighter
+    np.maximum.at(most, network.cell_node[cells], k[network.cell_material[cells]])
+    sharp = network.soils.curve[network.material] == SHARP
+    flagged: Flags = equations.steep & sharp & (most[lower] > 2 * k[network.material])
+    return flagged
 
 
 def _fall_under_shore(solution: MeshSolution) -> Floats:

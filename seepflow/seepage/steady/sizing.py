@@ -33,6 +33,18 @@ def at_exits(coarse: MeshSolution, fine: MeshSolution, tolerance: float) -> Floa
     return np.where(length > 2 * domain.least_size, np.minimum(parts, _MOST_PARTS), 0.0)
 
 
+def at_junctions(coarse: MeshSolution, gain: float) -> Floats:
+    """Return how many times finer each edge must be where two boundaries share a node.
+
+    How its flow is split between them errs as the edges' length, and shows in no energy.
+    """
+    mesh, devices = coarse.mesh, coarse.equations.devices
+    named = [np.unique(face.nodes) for face in devices.faces.values()]
+    shared = np.bincount(np.concatenate([mesh.marked[:0], *named]), minlength=len(mesh.points)) > 1
+    long = np.hypot(*mesh.runs(mesh.edges).T) > 2 * devices.domain.least_size
+    return np.where(shared[mesh.edges].any(axis=1) & long, min(2 * gain, _MOST_PARTS), 0.0)
+
+
 def _reach(fine: MeshSolution, tolerance: float) -> float:
     size = fine.equations.devices.domain.section.size
     return 2 * tolerance * max(fine.head_range, 0.01 * size)

@@ -15,7 +15,7 @@ from seepflow.seepage.readings import result_of
 from seepflow.seepage.results import Solved, Start
 from seepflow.seepage.solver.solution import MeshSolution, equations_on, solve_steady
 from seepflow.seepage.steady.estimate import estimate, of_coarser
-from seepflow.seepage.steady.sizing import details, next_mesh, parts_needed
+from seepflow.seepage.steady.sizing import at_junctions, details, next_mesh, parts_needed
 from seepflow.seepage.stopwatch import Stopwatch
 from seepflow.water.field import mesh_spots
 
@@ -104,6 +104,8 @@ def _adaptive(domain: Domain, meshing: Stopwatch, start: Start | None) -> Solved
         last_head = error.head
         with meshing.running():
             parts = np.maximum(parts_needed(error, tolerance), detail)
+            if error.flow > max(tolerance, 3 * error.energy):
+                parts = np.maximum(parts, at_junctions(coarse, error.flow / tolerance))
             finer, carried = next_mesh(coarse, corners, parts, room, guess[:, None])
         if len(finer.points) == len(mesh.points) or len(mesh.points) > 0.85 * room:
             reason = AT_LIMIT if len(mesh.points) > 0.25 * room else AT_CORNER

@@ -13,7 +13,9 @@ MOST_GROWTH = 2.2  # of a step over the last; BDF2 is stable up to 1 + √2
 _FIRST_SUDDEN, _FIRST_GRADUAL = 1e-3, 0.1  # of the time to the first stop
 _OF_DRAINING = 2e-3  # the first step's share of the time that the quickest soil takes to respond
 _SHORTEST_FIRST = 1e-10  # of the duration
-_SHORTEST = 0.08  # of the time between two stops, or of that so far, however great the error
+# A step's least share of the time between two stops, or of that so far, however great its error.
+# It is more where pores drain or fill, or steps would chase every node that does.
+_SHORTEST = {False: 0.01, True: 0.08}
 _COVERED = 2.0  # nodes of a face that rising water may cover in one step
 _ATTEMPTS, _ATTEMPTS_A_STOP = 3000, 200  # steps that may be tried in all, and more for each stop
 
@@ -45,6 +47,7 @@ class Pace:
     stops: list[float]
     least_steps: int
     response: float | None
+    draining: bool
     attempts: int = 0
 
     def __post_init__(self) -> None:
@@ -95,7 +98,11 @@ class Pace:
     def _shortest(self, time: float) -> float:
         start, stop = self._around(time)
         before = start - self._around(np.nextafter(start, 0))[0] if start else self.first
-        return _SHORTEST / self.least_steps * min(stop - start, max(time - start, before))
+        return (
+            _SHORTEST[self.draining]
+            / self.least_steps
+            * min(stop - start, max(time - start, before))
+        )
 
     def _around(self, time: float) -> tuple[float, float]:
         after = int(np.searchsorted(self.stops, time, side="right"))

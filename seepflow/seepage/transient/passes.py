@@ -20,7 +20,7 @@ from seepflow.seepage.physics.domain import Domain
 from seepflow.seepage.solver.flows import Flows
 from seepflow.seepage.solver.solution import MeshSolution, equations_on, solve_steady, whole_guess
 from seepflow.seepage.steady.estimate import estimate, flow_gap, flows_of, of_coarser
-from seepflow.seepage.steady.sizing import at_exits
+from seepflow.seepage.steady.sizing import at_exits, at_junctions
 from seepflow.seepage.transient.history import History
 from seepflow.seepage.transient.initial import initial_heads, load_change, with_fill_pressure
 from seepflow.seepage.transient.sources import (
@@ -193,6 +193,11 @@ def _for_flows(run: Pass, coarse: March, times: list[float], flows: list[float])
     reported = np.searchsorted(compared, times)
     errors[reported] = gaps[reported] = flows
     parts = parts_for_flows([one.sources for one in run.compared], errors.tolist(), tolerance)
+    unexplained = max(
+        error * (error > 3 * one.guard) for error, one in zip(errors, run.compared, strict=True)
+    )
+    if run.coarse and unexplained > tolerance:
+        parts = np.maximum(parts, at_junctions(run.coarse, unexplained / tolerance))
     if coarse.climb is None:
         return parts
     by_time, mesh = dict(zip(compared, gaps.tolist(), strict=True)), coarse.equations.network.mesh

@@ -91,7 +91,11 @@ class March:
         # A corner within round-off of a reported time would force a step too short to balance.
         apart = [t for t in self.state.corners() if not np.isclose(t, reported, 1e-9, 0).any()]
         stops, lead = sorted({*reported, *apart}), self._pacing
-        pace = Halves(lead.times) if isinstance(lead, March) else Pace(stops, lead, self._response)
+        pace = (
+            Halves(lead.times)
+            if isinstance(lead, March)
+            else Pace(stops, lead, self._response, self._gauge is not None)
+        )
         while self.times[-1] < stops[-1]:
             time = pace.next_time(self.times[-1])
             if (step := self._try(time, pace, reported=time in reported)) is None:
