@@ -41,6 +41,7 @@ def at_junctions(coarse: MeshSolution, gain: float) -> Floats:
     mesh, devices = coarse.mesh, coarse.equations.devices
     named = [np.unique(face.nodes) for face in devices.faces.values()]
     shared = np.bincount(np.concatenate([mesh.marked[:0], *named]), minlength=len(mesh.points)) > 1
+    shared &= coarse.field.pressure_head >= 0
     long = np.hypot(*mesh.runs(mesh.edges).T) > 2 * devices.domain.least_size
     return np.where(shared[mesh.edges].any(axis=1) & long, min(2 * gain, _MOST_PARTS), 0.0)
 

@@ -70,15 +70,13 @@ class Climb:
         self._pulses += [start + (end - start) * (i + 0.5) / count for i in range(count)]
         self._nodes += [nodes] * count
 
-    def nodes_near(self, time: float) -> Ints:
-        """Return the nodes whose pulses bear on the flow at a time."""
-        near = np.zeros(0, dtype=np.int64)
-        if span := self._span_at(time):
-            pulses = np.array(self._pulses)
-            own = ((pulses > span[0]) & (pulses < span[1])).sum()
-            order = np.argsort(np.abs(pulses - time))[: np.clip(own + 1, 2, _PULSES)]
-            near = np.concatenate([near, *(self._nodes[i] for i in order)])
-        return near
+    def nodes_before(self, time: float) -> Ints:
+        """Return the nodes that are covered by a time at which water rises, or just after it.
+
+        A change of spacing among them would itself show in the flow.
+        """
+        count = np.searchsorted(self._pulses, time) + _PULSES // 4 if self._span_at(time) else 0
+        return np.concatenate([np.zeros(0, dtype=np.int64), *self._nodes[:count]])
 
     def _span_at(self, time: float) -> tuple[float, float] | None:
         return next((span for span in self._spans if span[0] < time <= span[1] * (1 + 2e-9)), None)

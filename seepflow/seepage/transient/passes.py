@@ -37,6 +37,7 @@ _STEP_ERROR = 0.2  # of the tolerance, in one step at the lowest level of care
 _UNREPORTED = (
     0.3  # heads at other times feed only the least factor, so their worst spot counts less
 )
+_BEHIND_FACE = 0.4
 _EXITS = 2.0  # exit points are placed to this many tolerances
 _FAINT = 0.02  # errors are relative to no less than this share of the stage's greatest flow
 
@@ -192,6 +193,10 @@ def _for_flows(run: Pass, coarse: March, times: list[float], flows: list[float])
     gaps = np.minimum(felt, [1.5 * one.gap for one in run.compared])
     reported = np.searchsorted(compared, times)
     errors[reported] = gaps[reported] = flows
+    if coarse.climb:  # most of that gap is the face's doing
+        rising = np.array([coarse.climb.flows_at(time) is not None for time in compared])
+        inside = np.maximum([one.guard for one in run.compared], _BEHIND_FACE * errors)
+        errors = np.where(rising, np.minimum(errors, inside), errors)
     parts = parts_for_flows([one.sources for one in run.compared], errors.tolist(), tolerance)
     unexplained = max(
         error * (error > 3 * one.guard) for error, one in zip(errors, run.compared, strict=True)

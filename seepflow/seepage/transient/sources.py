@@ -14,7 +14,7 @@ from seepflow.seepage.transient.climbing import Climb
 _OF_ENERGY, _OF_CURVES = 0.5, 0.22  # the guard's weights, fitted to runs on much finer meshes
 _OF_STORAGE = 0.5  # the most of the error that is laid to storage rather than to conduction
 _REMEMBERED = 0.4  # the power of a later time's gain that an earlier time must make too
-_MOST_ON_FACE, _MOST_AT_FRONT = 4.0, 3.0
+_MOST_ON_FACE, _MOST_AT_FRONT = 6.0, 3.0
 _AIM = 0.75  # of the tolerance; a stage is too dear to refine much further than it needs
 
 
@@ -67,8 +67,8 @@ def parts_on_faces(
     parts, on_line = np.zeros(len(mesh.edges)), np.isin(mesh.edge_side, mesh.marked)
     for time, error in errors.items():
         if error > 0.9 * tolerance:
-            near = on_line & np.isin(mesh.edges, climb.nodes_near(time)).any(axis=1)
-            parts = np.maximum(parts, near * min(np.sqrt(3 * error / tolerance), _MOST_ON_FACE))
+            near = on_line & np.isin(mesh.edges, climb.nodes_before(time)).any(axis=1)
+            parts = np.maximum(parts, near * min((2.5 * error / tolerance) ** 0.65, _MOST_ON_FACE))
     return parts
 
 
