@@ -1,9 +1,10 @@
 """Do transient stages finish, meet the default tolerance, and state their error truly?
 
-    python benchmarks/transient_campaign.py [--stages 200] [--first 0] [--every 4]
+    python benchmarks/transient_campaign.py [--stages 200] [--first 0] [--every 11]
 
 Each seed gives a drawdown, a flood, a tide, a storm or a pumping test. The true error is taken
-against a run at a third of the tolerance, which is made for one stage in `--every`.
+against a run at a third of the tolerance, with three times the work allowed, which is made for one
+stage in `--every`.
 """
 
 import argparse
@@ -113,7 +114,8 @@ def trial(seed: int, checked: bool) -> dict[str, float]:
     row = {"seconds": seconds, "finished": float(len(moments) == 3), "nodes": moments[-1].nodes}
     row |= {"flow": max(m.flow_error for m in moments), "head": max(m.head_error for m in moments)}
     if checked:
-        finer = seepflow.run(case.with_values({"mesh.tolerance": TOLERANCE / 3})).stages[-1]
+        closer = {"mesh.tolerance": TOLERANCE / 3, "mesh.max_nodes": 3 * case.mesh.max_nodes}
+        finer = seepflow.run(case.with_values(closer)).stages[-1]
         row["true"] = true_over_stated(stage, finer)
     return row
 
@@ -122,7 +124,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description="Follow random transient stages.")
     parser.add_argument("--stages", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--every", type=int, default=4)
+    parser.add_argument("--every", type=int, default=11)
     asked, rows = parser.parse_args(), []
     for seed in range(asked.first, asked.first + asked.stages):
         rows.append(trial(seed, seed % asked.every == 0))

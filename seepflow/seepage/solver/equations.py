@@ -163,7 +163,11 @@ class Equations:
         """Change the forms that `head` has made unfit, one way only so that they cannot cycle."""
         network, weight = self.network, self.links.weight
         ends = network.ends[self.negative]
-        dry = (head[self._obtuse] < self.y[self._obtuse] - 1e-9 * self.size).any(axis=1)
+        corners, (floor, ceiling) = self._obtuse, self.bounds[:2]
+        dry = head[corners] < self.y[corners] - 1e-9 * self.size
+        # A face's node with no link downward can get no drier, and may have no water to give.
+        cornered = (floor[corners] == ceiling[corners]) & np.isinf(self.conditions.lower[corners])
+        dry = (dry | cornered).any(axis=1)
         drawn = (head[ends].max(axis=1, initial=-np.inf) >= self.y[ends[:, 0]]) & dry
         dropped = self.negative[drawn & (weight[self.negative] != 0)]
         weight[dropped] = 0.0

@@ -13,6 +13,7 @@ from seepflow.seepage.solver.equations import Balance, Equations, Uptake
 from seepflow.seepage.solver.newton_moves import Stepper
 
 _PATIENCE = 3  # full steps that may fail to better the best so far
+_CREEPING = 10  # shortened steps that must halve the error, or full ones are tried again
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ def newton(
     now = stepper.at(head, np.zeros(len(head)))
     fronts = uptake is not None and bool((head < equations.y).any())
     now = stepper.at_fronts(now) if fronts else now
-    best, moved, idle, swings = np.inf, np.inf, 0, 0
+    best, moved, idle, swings, crept = np.inf, np.inf, 0, 0, list[float]()
     for iteration in range(limit):
         # What a time step's solve leaves is local, so it can be judged node by node.
         local = fronts and iteration > 0 and now.balanced and now.is_within(0.1 * settled)
@@ -58,6 +59,9 @@ def newton(
         last = now
         if idle >= _PATIENCE and not now.balanced:
             now = stepper.guarded(now)
+            crept.append(now.error)
+            if len(crept) >= _CREEPING and now.error > 0.5 * crept[-_CREEPING]:
+                best, idle, crept = np.inf, 0, []
         else:
             step = stepper.direction(now)
             if now.balanced and np.abs(step).max() <= settled:

@@ -111,7 +111,7 @@ def _energy(
     psi = head - fine.network.y + 1e-9 * fine.equations.size
     kr = np.array([slopes(soils.tables, curve, FLOW, psi[at]) for at in (i, j, count + edge)])
     surplus = (head[count:] - _foreseen(coarse, head[:count]))[edge] * np.sqrt(kr.min(axis=0))
-    kr[1] = np.where(_onto_open_soil(coarse), kr[0], kr[1])
+    kr = np.where(_onto_open_soil(coarse), kr[0], kr)
     # The four halves of a triangle are similar to it, so they have its conductances.
     d, weight = surplus[network.side_link].reshape(-1, 3).T, network.side_weight.reshape(-1, 3).T
     energy = 2 * sum(weight[s] * (d[s] ** 2 + (d[s - 1] - d[s - 2]) ** 2) for s in range(3))
@@ -143,8 +143,7 @@ def _onto_open_soil(solution: MeshSolution) -> Flags:
     most = np.zeros(len(network.y))
     cells = equations.beside_tighter
     np.maximum.at(most, network.cell_node[cells], k[network.cell_material[cells]])
-    sharp = network.soils.curve[network.material] == SHARP
-    flagged: Flags = equations.steep & sharp & (most[lower] > 2 * k[network.material])
+    flagged: Flags = equations.steep & (most[lower] > 2 * k[network.material])
     return flagged
 
 
