@@ -15,12 +15,20 @@ SECTIONS = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "random
 
 # Overdrawn wells, drains under curved soil, contrasts of 1e8 and obtuse triangles are among these.
 @pytest.mark.parametrize(
-    "seed", [2, 13, 41, 44, 51, 105, 108, 125, 132, 150, 255, 338, 363, 411, 535]
+    "seed", [2, 13, 41, 44, 51, 105, 108, 125, 132, 150, 255, 338, 363, 411, 535, 80011, 80072]
 )
 def test_hard_sections_converge_and_balance(seed):
     case = SECTIONS["random_case"](seed).with_values({"mesh.max_nodes": 6000})
     for stage in seepflow.run(case).stages:
         assert stage.seepage.balance_error < 1e-6
+
+
+# Rain that shares a node with another boundary, and tight blankets that drain onto open soil.
+@pytest.mark.parametrize("seed", [70051, 70105, 80077, 80104])
+def test_sections_whose_error_is_local_need_no_great_mesh(seed):
+    for stage in seepflow.run(SECTIONS["random_case"](seed)).stages:
+        assert max(stage.seepage.flow_error, stage.seepage.head_error) <= 0.005
+        assert stage.seepage.nodes < 60_000
 
 
 @pytest.mark.parametrize("seed", [6, 10])

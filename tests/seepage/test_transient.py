@@ -22,12 +22,14 @@ def head(value):
 def test_steps_land_on_a_brief_pulse_and_store_all_its_water(block):
     pulse = [[0, 0], [50, 0], [50.01, 3], [50.02, 0]]
     case = block(
-        1, 1, {"specific_storage": 0.01}, mesh=ROUGH, left={"type": "flux", "rate": 0.0},
+        1, 1, {"specific_storage": 0.01}, left={"type": "flux", "rate": 0.0},
         right={"type": "leaky", "head": 5, "leakance": 1e-12},
         stages=stages(duration=100, set={"boundaries.left.rate": pulse}),
     )  # fmt: skip
     after = seepflow.run(case).stages[1]
     assert after.seepage.head([[0.5, 0.5]]) == pytest.approx(5 + 0.03 / 0.01, abs=0.02)
+    rough = seepflow.run(case.with_values({"mesh.tolerance": 0.03})).stages[1].seepage
+    assert abs(rough.head([[0.5, 0.5]])[0] - 8) / 3 <= 2 * rough.head_error  # though all is still
 
 
 def test_a_load_raises_the_pressure_at_once_and_it_dissipates_as_terzaghi_found(block):

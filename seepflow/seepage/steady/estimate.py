@@ -57,10 +57,10 @@ def estimate(
     """Compare two solutions; `fine` is on the halved mesh of `coarse`."""
     mesh, flow = coarse.mesh, max(fine.flows.scale, least_flow)
     span = max(fine.head_range, least_range, 1e-6 * fine.equations.size)
-    if flow == 0:
+    if flow == 0 and not least_range:  # still water that has never moved
         return Estimate(0.0, 0.0, 0.0, 0.0, *np.zeros((4, len(mesh.edges))))
     gap = flow_gap(flows_of(coarse.flows), flows_of(fine.flows), flow)
-    in_flows, power = _energy(coarse, fine, span, flow)
+    in_flows, power = _energy(coarse, fine, span, flow) if flow else np.zeros((2, len(mesh.edges)))
     energy = float(in_flows.sum())
     head, drift, (bend, off) = _heads(coarse, fine, tolerance, span)
     return Estimate(
