@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from skfem import Basis, BilinearForm, ElementTriP1, MeshTri
+from skfem import Basis, BilinearForm, ElementTriP1, MappingAffine, MeshTri
 
 from seepflow.arrays import Floats, Ints, sums
 from seepflow.meshing import TriangleMesh
@@ -111,9 +111,10 @@ def build_network(
             for i in range(0, len(k), _BATCH)
         ]
     ).ravel()
-    sides, side_link = mesh.edge_side, mesh.side_edge.copy()
+    sides, side_link = mesh.edge_side, mesh.side_edge
     other = mesh.across[sides]
     parted = other[(other >= 0) & (mesh.material[sides // 3] != mesh.material[other // 3])]
+    side_link = side_link.copy() if len(parted) else side_link
     side_link[parted] = len(sides) + np.arange(len(parted))
     sides = np.concatenate([sides, parted])
     ends = np.concatenate([mesh.edges, mesh.ends(parted)])
@@ -132,7 +133,8 @@ def _side_weights(mesh: TriangleMesh, batch: slice, shape: Floats, scale: Floats
     corners = mesh.triangles[batch].T
     points = np.stack([axis[corners.ravel()] for axis in mesh.points.T])
     apart = MeshTri(points, np.arange(corners.size).reshape(corners.shape), sort_t=False)
-    basis = Basis(apart, ElementTriP1(), quadrature=_CENTROID, disable_doflocs=True)
+    mapping = MappingAffine(apart)  # the mesh's own would keep both alive until a collection
+    basis = Basis(apart, ElementTriP1(), mapping, quadrature=_CENTROID, disable_doflocs=True)
     kxx, kxy, kyy = (shape[mesh.material[batch]].T * scale[batch])[:, :, None]
     local = conductance.elemental(basis, kxx=kxx, kxy=kxy, kyy=kyy).tolocal()
     weights: Floats = -local[:, (0, 1, 2), (1, 2, 0)]

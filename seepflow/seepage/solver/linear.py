@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
@@ -16,6 +17,7 @@ from seepflow.arrays import Flags, Floats, Ints
 from seepflow.compiling import compiled
 from seepflow.seepage.solver.elimination import Elimination, Graph
 
+_Short = NDArray[np.int32]  # the indices that pyamg takes
 _MULTIGRID_FROM = 120_000  # nodes; from here elimination's memory and time grow too fast
 _CYCLES = 60
 _UNSOUND = 1e-6  # a row's residual over the sum of its terms' sizes; round-off leaves about 1e-15
@@ -125,7 +127,8 @@ class LinearSolver:
         )
         free = free[~fixed[free]]  # neighbours lie together in memory, which halves a cycle's time
         scale = float(diagonal[free].max())
-        matrix = self._matrix(diagonal / scale, weight / scale, free)
+        matrix = self._matrix(diagonal, weight, scale, free)
+        matrix.sum_duplicates()  # an edge on an interface has two links
         levels = ruge_stuben_solver(
             matrix,
             strength=("classical", {"theta": 0.25, "norm": "min"}),
@@ -136,15 +139,34 @@ class LinearSolver:
         )
         return levels, free, scale
 
-    def _matrix(self, diagonal: Floats, weight: Floats, free: Ints) -> csr_array:
-        """Return the symmetric Jacobian of the `free` nodes, in their order."""
+    def _matrix(self, diagonal: Floats, weight: Floats, scale: float, free: Ints) -> csr_array:
+        """Return the symmetric Jacobian of the `free` nodes, in their order, over `scale`."""
         place = np.full(len(diagonal), -1, dtype=np.int32)
-        place[free] = own = np.arange(len(free), dtype=np.int32)
-        i, j = place[self._graph.ends[::2]], place[self._graph.ends[1::2]]
-        inner = (i >= 0) & (j >= 0) & (weight != 0)
-        values = np.concatenate([-weight[inner], diagonal[free] / 2])
-        half = csr_array((values, (np.r_[i[inner], own], np.r_[j[inner], own])))
-        return csr_array(half + half.T)
+        place[free] = np.arange(len(free), dtype=np.int32)
+        most = len(self._graph.slots) + len(free)
+        values, columns = np.empty(most), np.empty(most, dtype=np.int32)
+        starts = _rows(
+            *self._graph, free, place, diagonal / scale, weight, -1 / scale, values, columns
+        )
+        return csr_array((values[: starts[-1]], columns[: starts[-1]], starts))
+
+
+@compiled()
+def _rows(
+    start: Ints, slots: Ints, ends: Ints, free: Ints, place: _Short, diagonal: Floats, weight: Floats,
+    factor: float, values: Floats, columns: _Short,
+) -> _Short:  # fmt: skip
+    """Fill a sparse matrix's `values` and `columns`, and return where each row starts."""
+    starts, used = np.zeros(len(free) + 1, np.int32), 0
+    for row in range(len(free)):
+        node = free[row]
+        values[used], columns[used], used = diagonal[node], row, used + 1
+        for slot in range(start[node], start[node + 1]):
+            other, link = place[ends[slots[slot] ^ 1]], slots[slot] // 2
+            if other >= 0 and weight[link] != 0.0:
+                values[used], columns[used], used = factor * weight[link], other, used + 1
+        starts[row + 1] = used
+    return starts
 
 
 @compiled(error_model="numpy")

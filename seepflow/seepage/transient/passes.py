@@ -89,6 +89,7 @@ class Pass:
     errors: list[tuple[float, float]] = field(default_factory=list)  # of flows and of heads
     notices: dict[str, Notice] = field(default_factory=dict)
     head: float = 0.0  # the worst error of heads that counts
+    gap: float = 0.0  # the worst error of flows that their difference shows, without the guard
     in_mesh: float = 0.0  # the greatest error that the mesh's edges account for
     coarse: MeshSolution | None = None
     for_flows: Floats | float = 0.0  # how many times finer each edge must be
@@ -144,6 +145,7 @@ def run_pass(
     run.compared = list(_smoothed(run.compared, coarse, fine))
     compared = [one.time for one in run.compared]
     flows = _at_reported([one.flow for one in run.compared], compared, reached)
+    run.gap = max(_at_reported([one.gap for one in run.compared], compared, reached))
     for time, flow in zip(reached, flows, strict=True):
         head = run.compared[compared.index(time)].head
         run.errors.append(of_coarser(flow, head) if keep_coarse else (flow, head))

@@ -67,7 +67,7 @@ def transient_seepage(
         if worst <= tolerance or len(mesh.points) > 0.85 * _room(fine, work):
             break
         stalled, of_steps, of_mesh = worst > 0.7 * previous, 0.0, flow
-        if flow > tolerance and (stalled or flow < _NEAR * tolerance):
+        if run.gap > 0.8 * tolerance and flow > tolerance and (stalled or flow < _NEAR * tolerance):
             with suppress(SolverError):  # then the mesh is taken for the cause
                 between = march_on(domain, earlier, mesh, corners, coarse)
                 of_steps, of_mesh = causes(run, between, times)
