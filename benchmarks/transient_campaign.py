@@ -108,7 +108,11 @@ def true_over_stated(found: StageResult, finer: StageResult) -> float:
 
 def trial(seed: int, checked: bool) -> dict[str, float]:
     case, started = random_stage(seed), time.process_time()
-    result = seepflow.run(case)
+    try:
+        result = seepflow.run(case)
+    except seepflow.SolverError:
+        seconds = time.process_time() - started
+        return {"seconds": seconds, "finished": 0.0, "flow": np.inf, "head": np.inf}
     stage, seconds = result.stages[-1], time.process_time() - started
     moments = [moment.seepage for moment in stage.history if moment.seepage]
     row = {"seconds": seconds, "finished": float(len(moments) == 3), "nodes": moments[-1].nodes}
@@ -124,10 +128,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description="Follow random transient stages.")
     parser.add_argument("--stages", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--every", type=int, default=11)
+    parser.add_argument("--every", type=int, default=11, help="0 checks none")
     asked, rows = parser.parse_args(), []
     for seed in range(asked.first, asked.first + asked.stages):
-        rows.append(trial(seed, seed % asked.every == 0))
+        rows.append(trial(seed, bool(asked.every) and seed % asked.every == 0))
         shown = ", ".join(f"{key} {value:.3g}" for key, value in rows[-1].items())
         print(f"{seed} {KINDS[seed % len(KINDS)]}: {shown}", flush=True)
     finished, seconds = sum(row["finished"] for row in rows), [row["seconds"] for row in rows]

@@ -153,8 +153,8 @@ class LinearSolver:
 
 @compiled()
 def _rows(
-    start: Ints, slots: Ints, ends: Ints, free: Ints, place: _Short, diagonal: Floats, weight: Floats,
-    factor: float, values: Floats, columns: _Short,
+    start: Ints, slots: Ints, ends: Ints, free: Ints, place: _Short, diagonal: Floats,
+    weight: Floats, factor: float, values: Floats, columns: _Short,
 ) -> _Short:  # fmt: skip
     """Fill a sparse matrix's `values` and `columns`, and return where each row starts."""
     starts, used = np.zeros(len(free) + 1, np.int32), 0

@@ -22,6 +22,7 @@ from seepflow.seepage.steady.sizing import next_mesh
 from seepflow.seepage.stopwatch import Stopwatch
 from seepflow.seepage.transient.history import MOST_KEPT
 from seepflow.seepage.transient.passes import Earlier, Pass, causes, even_times, march_on, run_pass
+from seepflow.seepage.transient.refining import parts_to_refine
 from seepflow.seepage.transient.time_steps import March
 
 _WORK = 100  # nodes times Newton iterations, in all passes, over mesh.max_nodes
@@ -67,18 +68,19 @@ def transient_seepage(
         if worst <= tolerance or len(mesh.points) > 0.85 * _room(fine, work):
             break
         stalled, of_steps, of_mesh = worst > 0.7 * previous, 0.0, flow
-        if run.gap > 0.8 * tolerance and flow > tolerance and (stalled or flow < _NEAR * tolerance):
+        gap = run.worst([one.gap for one in run.compared])
+        if gap > 0.8 * tolerance and flow > tolerance and (stalled or flow < _NEAR * tolerance):
             with suppress(SolverError):  # then the mesh is taken for the cause
                 between = march_on(domain, earlier, mesh, corners, coarse)
-                of_steps, of_mesh = causes(run, between, times)
-        more = _more_care(of_steps / (_FOR_STEPS * tolerance), of_mesh / tolerance)
+                of_steps, of_mesh = causes(run, between)
+        more = _more_care(of_steps, of_mesh, tolerance)
         more = max(more, run.in_mesh < (0.5 if stalled else 0.1) * worst)  # no edge explains it
         more = min(more, _MOST_CARE - care)
         room = _room(fine, work / _DEARER**more)
         if room < len(mesh.points):
             break
         for_flows = flow > tolerance and (of_mesh > 0.6 * tolerance or not more)
-        parts = np.maximum(for_flows * run.for_flows, run.for_heads)
+        parts = parts_to_refine(run, run.coarse, coarse.climb, tolerance, flows=for_flows)
         with meshing.running():
             mesh = next_mesh(run.coarse, corners, parts, room, mesh.points[:, :0])[0]
         if len(mesh.points) == coarse.nodes and not more:
@@ -89,14 +91,14 @@ def transient_seepage(
     return _solved(run, times, reason or (_AT_LIMIT if left else steady.AT_CORNER), earlier)
 
 
-def _more_care(of_steps: float, of_mesh: float) -> int:
-    """Return the levels of care to add, given each error over what it may be.
+def _more_care(of_steps: float, of_mesh: float, tolerance: float) -> int:
+    """Return the levels of care to add, given the error of flows that is due to each.
 
-    On a mesh that is far too coarse the flows waver, whatever the steps.
+    A mesh makes flows waver, and other steps then give other flows, but no better ones.
     """
-    if of_steps <= max(1.0, 0.5 * of_mesh):
+    if of_steps <= max(_FOR_STEPS * tolerance, of_mesh):
         return 0
-    return min(int(np.ceil(np.log(of_steps) / np.log(_GAIN))), 1 if of_mesh > of_steps else 2)
+    return 1 + (of_steps > _GAIN * max(_FOR_STEPS * tolerance, of_mesh))
 
 
 def _room(fine: March, work: float) -> int:
