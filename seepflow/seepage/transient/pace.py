@@ -10,7 +10,8 @@ from seepflow.seepage.physics.network import Network
 from seepflow.seepage.transient.storage import drainable
 
 MOST_GROWTH = 2.2  # of a step over the last; BDF2 is stable up to 1 + √2
-_FIRST_SUDDEN, _FIRST_GRADUAL = 1e-3, 0.1  # of the time to the first stop
+_FIRST_SUDDEN, _FIRST_GRADUAL = 1e-3, 0.05  # of the time to the first stop
+_ONSET = 0.4  # of the time so far
 _OF_DRAINING = 2e-3  # the first step's share of the time that the quickest soil takes to respond
 _SHORTEST_FIRST = 1e-10  # of the duration
 # A step's least share of the time between two stops, or of that so far, however great its error.
@@ -79,6 +80,8 @@ class Pace:
         accepted = error <= 2 or step <= 1.01 * shortest
         least = min(shortest, MOST_GROWTH * step)
         self.wanted = max(step * max(factor, 0.5 if accepted else 0.2), least)
+        if self.response is None:  # flows follow the onset of a change, while heads hardly move
+            self.wanted = min(self.wanted, max(_ONSET * (time + step), self.first))
         return accepted
 
     def retries(self, step: float) -> bool:

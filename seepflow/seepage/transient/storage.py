@@ -20,7 +20,7 @@ from seepflow.seepage.solver.equations import Equations
 _KEPT = 0.1  # the share of its water that extrapolation must leave in a node
 # Shares of all the water that moves: as much may be left over or lacking, or not be passed on.
 _UNEVEN, _TRIFLE = 0.02, 0.003
-_ROUNDS, _RINGS, _FURTHER = 10, 3, 0.02  # room counts this much less with each node further off
+_ROUNDS, _RINGS, _FURTHER = 24, 8, 0.02  # room counts this much less with each node further off
 
 
 def drainable(material: Material) -> float | None:
