@@ -155,7 +155,8 @@ def _smoothed(compared: list[Compared], coarse: March, fine: March) -> Iterator[
         flows = fine.smoothed(one.time, one.fine)
         peak = max(peak, flows.scale)
         rough, scale = coarse.smoothed(one.time, one.coarse), max(flows.scale, _FAINT * peak)
-        yield replace(one, coarse=rough, fine=flows, scale=scale)
+        guard = max(one.guard, fine.wavering(one.time) / scale) if scale else 0.0
+        yield replace(one, coarse=rough, fine=flows, scale=scale, guard=guard)
 
 
 def causes(run: Pass, between: March) -> tuple[float, float]:

@@ -6,6 +6,7 @@ whichever is the cause.
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -25,7 +26,8 @@ from seepflow.seepage.transient.passes import Earlier, Pass, causes, even_times,
 from seepflow.seepage.transient.refining import parts_to_refine
 from seepflow.seepage.transient.time_steps import March
 
-_WORK = 100  # nodes times Newton iterations, in all passes, over mesh.max_nodes
+_WORK = 130  # nodes times Newton iterations, in all passes, over mesh.max_nodes
+_CROSSING = 0.5  # iterations grow as this power of the nodes
 _NEAR = 5  # tolerances: further off than this, the mesh is to blame before the steps
 _FOR_STEPS = 0.7  # the share of the tolerance that the steps may use up
 _GAIN, _DEARER = 3.0, 1.6  # what a level of care divides their error by, and multiplies the work by
@@ -54,32 +56,31 @@ def transient_seepage(
     with meshing.running():
         mesh, reason = _first_mesh(domain)
     corners, care, previous = domain.corners(mesh), 0, np.inf
-    work = _WORK * domain.state.case.mesh.max_nodes
+    work, kept = _WORK * domain.state.case.mesh.max_nodes, None
     for left in reversed(range(_MOST_PASSES)):
         with meshing.running():
             finer = halved(mesh, domain.soils.metric)
-        coarse = march_on(domain, earlier, mesh, corners, care)
-        fine = march_on(domain, earlier, finer, corners, coarse)
-        run = run_pass(coarse, fine, times, progress, keep_coarse=reason == steady.FROM_FILE)
+        try:
+            coarse = march_on(domain, earlier, mesh, corners, care)
+            fine = march_on(domain, earlier, finer, corners, coarse)
+            run = run_pass(coarse, fine, times, progress, keep_coarse=reason == steady.FROM_FILE)
+        except SolverError:
+            if kept is None:
+                raise
+            return _solved(kept, steady.NO_FINER, earlier)
+        if run.failure and kept:
+            return _solved(kept, steady.NO_FINER, earlier)
         if run.failure or run.coarse is None or reason is not None or not left:
             break
         flow = max(flow for flow, _ in run.errors)
         worst, work = max(flow, run.head), work - fine.nodes * max(fine.iterations, fine.steps)
         if worst <= tolerance or len(mesh.points) > 0.85 * _room(fine, work):
             break
-        stalled, of_steps, of_mesh = worst > 0.7 * previous, 0.0, flow
-        gap = run.worst([one.gap for one in run.compared])
-        if gap > 0.8 * tolerance and flow > tolerance and (stalled or flow < _NEAR * tolerance):
-            with suppress(SolverError):  # then the mesh is taken for the cause
-                between = march_on(domain, earlier, mesh, corners, coarse)
-                of_steps, of_mesh = causes(run, between)
-        more = _more_care(of_steps, of_mesh, tolerance)
-        more = max(more, run.in_mesh < (0.5 if stalled else 0.1) * worst)  # no edge explains it
+        between = partial(march_on, domain, earlier, mesh, corners, coarse)
+        more, for_flows = _blame(run, between, tolerance, stalled=worst > 0.7 * previous)
         more = min(more, _MOST_CARE - care)
-        room = _room(fine, work / _DEARER**more)
-        if room < len(mesh.points):
+        if (room := _room(fine, work / _DEARER**more)) < len(mesh.points):
             break
-        for_flows = flow > tolerance and (of_mesh > 0.6 * tolerance or not more)
         parts = parts_to_refine(run, run.coarse, coarse.climb, tolerance, flows=for_flows)
         with meshing.running():
             mesh = next_mesh(run.coarse, corners, parts, room, mesh.points[:, :0])[0]
@@ -87,24 +88,37 @@ def transient_seepage(
             if care == _MOST_CARE or _room(fine, work / _DEARER) < coarse.nodes:
                 break
             more = 1
-        care, previous = care + more, worst
-    return _solved(run, times, reason or (_AT_LIMIT if left else steady.AT_CORNER), earlier)
+        for march in (coarse, fine):
+            march.equations.solver.release()
+        care, previous, kept = care + more, worst, run
+    return _solved(run, reason or (_AT_LIMIT if left else steady.AT_CORNER), earlier)
 
 
-def _more_care(of_steps: float, of_mesh: float, tolerance: float) -> int:
-    """Return the levels of care to add, given the error of flows that is due to each.
+def _blame(
+    run: Pass, between: Callable[[], March], tolerance: float, *, stalled: bool
+) -> tuple[int, bool]:
+    """Return the levels of care to add to the steps, and whether the flows need a finer mesh.
 
-    A mesh makes flows waver, and other steps then give other flows, but no better ones.
+    A mesh makes flows waver, and other steps then give other flows, but no better ones. So the
+    steps are blamed only for an error that is greater than the mesh's.
     """
-    if of_steps <= max(_FOR_STEPS * tolerance, of_mesh):
-        return 0
-    return 1 + (of_steps > _GAIN * max(_FOR_STEPS * tolerance, of_mesh))
+    of_mesh = flow = max(flow for flow, _ in run.errors)
+    of_steps, gap = 0.0, run.worst([one.gap for one in run.compared])
+    if gap > 0.8 * tolerance and flow > tolerance and (stalled or flow < _NEAR * tolerance):
+        with suppress(SolverError):  # then the mesh is taken for the cause
+            of_steps, of_mesh = causes(run, between())
+    over = of_steps / max(_FOR_STEPS * tolerance, of_mesh)
+    unexplained = run.in_mesh < (0.5 if stalled else 0.1) * max(flow, run.head)
+    more = 2 if over > _GAIN else int(over > 1 or unexplained)
+    return more, flow > tolerance and (of_mesh > 0.6 * tolerance or not more)
 
 
 def _room(fine: March, work: float) -> int:
     """Return the most nodes that the coarser mesh of the next pass may have."""
-    cost = 1.2 * max(fine.iterations, fine.steps)
-    return int(min(work / cost, fine.state.case.mesh.max_nodes) / 4)
+    times_over = max(work, 0.0) / (fine.nodes * max(fine.iterations, fine.steps))
+    # A front crosses more nodes of a finer mesh, and takes more iterations to do so.
+    nodes = fine.nodes * times_over ** (1 / (1 + _CROSSING))
+    return int(min(nodes, fine.state.case.mesh.max_nodes) / 4)
 
 
 def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:
@@ -120,12 +134,12 @@ def _first_mesh(domain: Domain) -> tuple[TriangleMesh, str | None]:
     return mesh, steady.FIXED_SIZE
 
 
-def _solved(run: Pass, times: list[float], reason: str, earlier: Earlier) -> Solved:
-    march, last = run.march, run.solutions[-1]
+def _solved(run: Pass, reason: str, earlier: Earlier) -> Solved:
+    march, times, last = run.march, run.times, run.solutions[-1]
     errors = np.maximum(run.errors, (earlier.flow_error, earlier.head_error)).tolist()
     history = tuple(
         (time, result_of(solution, both[0], both[1], march.most_iterations))
-        for time, solution, both in zip(times, run.solutions, errors, strict=False)
+        for time, solution, both in zip(times, run.solutions, errors, strict=True)
     )
     others = [w for w in notices_of(last) if w.path not in run.notices]
     flow, head = np.max(run.errors, axis=0)  # the earlier stage has warned of its own

@@ -112,12 +112,15 @@ class March:
 
     def smoothed(self, time: float, flows: Flows) -> Flows:
         """Return the flows to report for a step, which may depend on the steps after it."""
-        if self._gauge is None:
-            return flows
         free = self.climb.flows_at(time) if self.climb else None
-        return with_free_flows(
-            flows, self._gauge.steadied(time) if free is None else free, self.state
-        )
+        if free is None and self._gauge:
+            free = self._gauge.steadied(time)[0]
+        return flows if free is None else with_free_flows(flows, free, self.state)
+
+    def wavering(self, time: float) -> float:
+        """Return the noise that is left in those flows."""
+        climbing = self.climb is not None and self.climb.flows_at(time) is not None
+        return self._gauge.steadied(time)[1] if self._gauge and not climbing else 0.0
 
     def _try(
         self, time: float, pace: Pace | Halves, *, reported: bool

@@ -14,6 +14,7 @@ from seepflow.seepage.solver.flows import Flows
 
 _FITS = ((15, 2), (9, 2), (11, 3), (7, 2))  # steps and degree, the smoothest first
 _NOISE = 1.25  # what a fit may leave, over the noise that fourth differences show
+_LEFT = 0.8  # that noise is 1.9 standard deviations of the volumes' part; 1.5 of them are counted
 
 
 class Gauge:
@@ -28,25 +29,28 @@ class Gauge:
         self._times.append(time)
         self._rates.append(free_flows(flows))
 
-    def steadied(self, time: float) -> Floats:
-        """Return the `free_flows` of the step that ended at `time`."""
+    def steadied(self, time: float) -> tuple[Floats, float]:
+        """Return the `free_flows` of the step that ended at `time`, and the wavering left in them."""
         times = np.array(self._times)
         here, after = int(np.searchsorted(times, time)), np.searchsorted(self._corners, time)
         first, last = np.searchsorted(times, self._corners[after - 1 : after + 1])
         rates, done = self._rates[here].copy(), self._rates[here] == 0
+        spread = np.zeros(len(rates))
         for count, degree in _FITS:
             start = max(first, min(here - count // 2, last - count))
             if start + count > last:
                 continue
             t, q = times[start : start + count] - time, np.array(self._rates[start : start + count])
             t /= np.abs(t).max()
-            powers = np.vander(t, degree + 1, increasing=True)
-            taper = np.sqrt(1.1 - t**2)[:, None]
-            fit = np.linalg.lstsq(taper * powers, taper * q, rcond=None)[0]
-            left = np.sqrt(((q - powers @ fit) ** 2).sum(axis=0) / (count - degree - 1))
-            taken = ~done & (left <= _NOISE * _noise(t, q))
-            rates[taken], done = fit[0, taken], done | taken
-        return rates
+            powers, taper = np.vander(t, degree + 1, increasing=True), np.sqrt(1.1 - t**2)
+            weights, noise = np.linalg.pinv(taper[:, None] * powers) * taper, _noise(t, q)
+            left = np.sqrt(((q - powers @ weights @ q) ** 2).sum(axis=0) / (count - degree - 1))
+            taken = ~done & (left <= _NOISE * noise)
+            # It is the volumes that are off, by a little, so what one step gains the next gives back.
+            share = _LEFT * np.linalg.norm(np.diff(weights[0], prepend=0.0, append=0.0))
+            spread[taken], rates[taken] = share * noise[taken], weights[0] @ q[:, taken]
+            done |= taken
+        return rates, float(spread.max())
 
 
 def _noise(t: Floats, q: Floats) -> Floats:
