@@ -15,7 +15,7 @@ from seepflow.seepage.transient.passes import Pass
 _AIM = 0.75  # of the tolerance; a stage is too dear to refine much further than it needs
 _HEAD_GAIN, _FLOW_GAIN = 3.0, 6.0  # the most that one pass can be expected to divide each error by
 _REMEMBERED = 0.4  # the power of a later time's gain that an earlier time must make too
-_BEHIND_FACE = 0.4  # while water climbs, the share of the error of flows that is not the face's
+_BEHIND_FACE = 0.5  # while water climbs, the power of the gain that the soil behind the face makes
 _MOST_ON_FACE, _MOST_AT_FRONT = 6.0, 3.0
 
 
@@ -30,7 +30,9 @@ def parts_to_refine(
     errors, gaps = _felt(run)
     if climb is not None:
         rising = [climb.flows_at(one.time) is not None for one in run.compared]
-        inside = np.maximum([one.guard for one in run.compared], _BEHIND_FACE * errors)
+        inside = np.maximum(
+            [one.guard for one in run.compared], tolerance * (errors / tolerance) ** _BEHIND_FACE
+        )
         errors = np.where(rising, np.minimum(errors, inside), errors)
     aim = max(tolerance, run.head / _HEAD_GAIN, float(errors.max()) / _FLOW_GAIN)
     parts = [np.zeros(len(coarse.mesh.edges))]

@@ -28,6 +28,7 @@ from seepflow.seepage.transient.time_steps import March
 
 _WORK = 130  # nodes times Newton iterations, in all passes, over mesh.max_nodes
 _CROSSING = 0.5  # iterations grow as this power of the nodes
+_BOLDER = 0.8
 _NEAR = 5  # tolerances: further off than this, the mesh is to blame before the steps
 _FOR_STEPS = 0.7  # the share of the tolerance that the steps may use up
 _GAIN, _DEARER = 3.0, 1.6  # what a level of care divides their error by, and multiplies the work by
@@ -55,7 +56,7 @@ def transient_seepage(
     tolerance, times = domain.state.case.mesh.tolerance, reported_times(domain)
     with meshing.running():
         mesh, reason = _first_mesh(domain)
-    corners, care, previous = domain.corners(mesh), 0, np.inf
+    corners, care, previous, stalls = domain.corners(mesh), 0, np.inf, 0
     work, kept = _WORK * domain.state.case.mesh.max_nodes, None
     for left in reversed(range(_MOST_PASSES)):
         with meshing.running():
@@ -77,11 +78,14 @@ def transient_seepage(
         if worst <= tolerance or len(mesh.points) > 0.85 * _room(fine, work):
             break
         between = partial(march_on, domain, earlier, mesh, corners, coarse)
-        more, for_flows = _blame(run, between, tolerance, stalled=worst > 0.7 * previous)
+        stalls = stalls + 1 if worst > 0.7 * previous else 0
+        more, for_flows = _blame(run, between, tolerance, stalled=stalls > 0)
         more = min(more, _MOST_CARE - care)
         if (room := _room(fine, work / _DEARER**more)) < len(mesh.points):
             break
-        parts = parts_to_refine(run, run.coarse, coarse.climb, tolerance, flows=for_flows)
+        # A pass costs as much for a little more mesh as for enough, so a near miss aims lower.
+        aim = tolerance * _BOLDER ** (2 * stalls + (worst < 1.5 * tolerance))
+        parts = parts_to_refine(run, run.coarse, coarse.climb, aim, flows=for_flows)
         with meshing.running():
             mesh = next_mesh(run.coarse, corners, parts, room, mesh.points[:, :0])[0]
         if len(mesh.points) == coarse.nodes and not more:

@@ -30,7 +30,7 @@ class Gauge:
         self._rates.append(free_flows(flows))
 
     def steadied(self, time: float) -> tuple[Floats, float]:
-        """Return the `free_flows` of the step that ended at `time`, and the wavering left in them."""
+        """Return the `free_flows` of the step that ended at `time`, and the noise left in them."""
         times = np.array(self._times)
         here, after = int(np.searchsorted(times, time)), np.searchsorted(self._corners, time)
         first, last = np.searchsorted(times, self._corners[after - 1 : after + 1])
@@ -46,7 +46,7 @@ class Gauge:
             weights, noise = np.linalg.pinv(taper[:, None] * powers) * taper, _noise(t, q)
             left = np.sqrt(((q - powers @ weights @ q) ** 2).sum(axis=0) / (count - degree - 1))
             taken = ~done & (left <= _NOISE * noise)
-            # It is the volumes that are off, by a little, so what one step gains the next gives back.
+            # It is the volumes that are a little off, so what one step gains the next gives back.
             share = _LEFT * np.linalg.norm(np.diff(weights[0], prepend=0.0, append=0.0))
             spread[taken], rates[taken] = share * noise[taken], weights[0] @ q[:, taken]
             done |= taken
