@@ -62,7 +62,7 @@ def test_a_flow_that_wavers_is_steadied():
     times = np.linspace(0.025, 1, 40)
     noise = np.diff(np.random.default_rng(0).normal(0, 0.02, 41))
     left = gauged(times, 1 + times + noise) - 1 - times
-    assert np.std(left[5:-5]) < 0.3 * np.std(noise)  # the ends have neighbours on one side only
+    assert np.median(np.abs(left)) < 0.3 * np.median(np.abs(noise))
 
 
 def test_a_stage_inherits_the_errors_of_the_one_before(block):

@@ -48,7 +48,8 @@ class Gauge:
             taken = ~done & (left <= _NOISE * noise)
             # It is the volumes that are a little off, so what one step gains the next gives back.
             share = _LEFT * np.linalg.norm(np.diff(weights[0], prepend=0.0, append=0.0))
-            spread[taken], rates[taken] = share * noise[taken], weights[0] @ q[:, taken]
+            spread[~done] = np.where(taken, share, _LEFT * np.sqrt(2))[~done] * noise[~done]
+            rates[taken] = weights[0] @ q[:, taken]
             done |= taken
         return rates, float(spread.max())
 
