@@ -70,7 +70,7 @@ def flows(peer, one, two):
 
 def spencer_search(scale):
     runs = three_runs("circle_search")
-    return report("W1: Spencer circle search, ACADS 1(a)", runs, *factors(*runs), 100)
+    return report("W1: Spencer circle search, ACADS 1(a)", runs, *factors(*runs), 400)
 
 
 def bishop_rate(scale):
@@ -82,7 +82,7 @@ def bishop_rate(scale):
         f"pyslope {figures(peer)}",
         *map(figures, (one, two)),
         f"{figures(one / peer)} ({figures(two / peer)})",
-        f"50: {verdict(agree and one >= 50 * peer)}",
+        f"100: {verdict(agree and one >= 100 * peer)}",
         answers if agree else f"**disagree**: {answers}",
     )
     return agree
@@ -90,13 +90,13 @@ def bishop_rate(scale):
 
 def weak_layer(scale):
     runs = three_runs("noncircular_search")
-    return report("W2: non-circular Spencer search, weak layer", runs, *factors(*runs), 10)
+    return report("W2: non-circular Spencer search, weak layer", runs, *factors(*runs), 15)
 
 
 def fine_dam(scale):
     runs = three_runs("seepage", problem="rectangular_dam", nodes=round(50_000 * scale))
     report("W3: free-surface dam, solve", runs, *flows(*runs), 25, key="solving")
-    return report("W3: free-surface dam, mesh and solve", runs, *flows(*runs), 20)
+    return report("W3: free-surface dam, mesh and solve", runs, *flows(*runs), 40)
 
 
 def accurate_dam(scale):
@@ -119,7 +119,7 @@ def zoned_dam(scale):
 
 def confined(scale):
     runs = three_runs("seepage", problem="confined_layer", nodes=round(200_000 * scale))
-    agree = report("W5: confined flow, mesh and solve", runs, *flows(*runs), 8)
+    agree = report("W5: confined flow, mesh and solve", runs, *flows(*runs), 15)
     peer, one, two = (run["megabytes"] for run in runs)
     memory = f"xslope {peer:.0f} MB", f"{one:.0f} MB", f"{two:.0f} MB", figures(peer / one)
     print_row("W5: peak memory", *memory, f"500 MB: {verdict(one <= 500)}", "")

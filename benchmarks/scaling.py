@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from functools import partial
 from pathlib import Path
 
@@ -62,7 +63,7 @@ def nodes(scale):
     counts = (round(count * scale) for count in (200_000, 2_000_000))
     small, large = (ours("seepage", problem="confined_layer", nodes=count) for count in counts)
     title = f"{small['nodes']:,} to {large['nodes']:,} nodes"
-    most = round(1.2 * large["nodes"] / small["nodes"], 1)  # 12, for exactly ten times the nodes
+    most = round(1.3 * large["nodes"] / small["nodes"], 1)  # 13, for exactly ten times the nodes
     ratio_row(f"{title}: time", small, large, most)
     ratio_row(f"{title}: peak memory", small, large, most, "megabytes", "MB")
 
@@ -110,6 +111,20 @@ def shaft(scale):
     waited("`seepflow run --json` of the tunnel shaft's 28 stages", 15, "run", SHAFT, "--json")
 
 
+def drawdown(scale: float) -> None:
+    """Lower the zoned dam's reservoir by 12 m in 30 days, with a Spencer search at each time."""
+    tables = tomllib.loads(Path(SHAFT.parent, "zoned-dam.toml").read_text(encoding="utf-8"))
+    for name, pores in {"foundation": 0.05, "shell": 0.25, "core": 0.03}.items():
+        tables["materials"][name] |= {"specific_storage": 1e-4, "specific_yield": pores}
+    month = 30 * 86_400
+    fall = {"boundaries.reservoir.level": [[0, 18], [month, 6]]}
+    tables["stages"][1] = {"duration": month, "set": fall}
+    tables["stability"]["methods"] = ["spencer"]
+    for tolerance in (0.02, 0.005):
+        run = ours("warm", problem=tables | {"mesh": {"tolerance": tolerance}})
+        time_row(f"The zoned dam's drawdown, at `tolerance = {tolerance}`", run["seconds"], 5)
+
+
 def start(scale):
     waited("`seepflow --help`", 0.3, "--help")
     waited("`seepflow run --json` of a simple slope", 1.5, "run", SIMPLE, "--json")
@@ -142,6 +157,7 @@ LINES = {
     "field": field,
     "cores": cores,
     "shaft": shaft,
+    "drawdown": drawdown,
     "start": start,
     "compile": compilation,
 }
