@@ -82,7 +82,7 @@ def even_times(duration: float) -> list[float]:
 def march_on(
     domain: Domain, earlier: Earlier, mesh: TriangleMesh, corners: Corners, care: int | March
 ) -> March:
-    """Each level of `care` quarters the error of a step, and doubles the fewest steps.
+    """Each level of `care` divides a step's error by three, and doubles the fewest steps.
 
     Given another march instead, this one halves its steps.
     """
