@@ -33,8 +33,11 @@ class MeshSolution:
     iterations: int
 
     @staticmethod
-    def of(equations: Equations, solution: Solution, iterations: int) -> "MeshSolution":
-        flows, drive = measure(equations, solution), solution.balance.drive[: equations.inner]
+    def of(
+        equations: Equations, solution: Solution, iterations: int, flows: Flows | None = None
+    ) -> "MeshSolution":
+        flows = flows or measure(equations, solution)
+        drive = solution.balance.drive[: equations.inner]
         return MeshSolution(equations, solution.head, flows, drive, iterations)
 
     @property

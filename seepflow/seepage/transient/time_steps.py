@@ -106,7 +106,7 @@ class March:
                 head = levelled(self.equations, solution.head)
                 self.history.add(time, head, flows, rank, allowed=20 * self.accuracy * self.span)
             if time in reported:
-                level = MeshSolution.of(self.equations, solution, solution.iterations)
+                level = MeshSolution.of(self.equations, solution, solution.iterations, flows)
                 _ = level.head_range  # read now: the equations change with the next step
                 yield level
 

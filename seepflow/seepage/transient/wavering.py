@@ -4,7 +4,10 @@ A step's flow is replaced by a polynomial through those of the steps around it, 
 that leaves over looks like noise. A flow that varies smoothly, or has a kink, stays as it is.
 """
 
+from bisect import bisect_left
 from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from seepflow.model import State
 from seepflow.seepage.solver.flows import Flows
 
 _FITS = ((15, 2), (9, 2), (11, 3), (7, 2))  # steps and degree, the smoothest first
+_MEDIAN = 0.6745  # of the size of a normal variate
 _NOISE = 1.25  # what a fit may leave, over the noise that fourth differences show
 _LEFT = 0.8  # that noise is 1.9 standard deviations of the volumes' part; 1.5 of them are counted
 
@@ -21,50 +25,63 @@ class Gauge:
     """The flows at every step of a march."""
 
     def __init__(self, state: State) -> None:
-        self._corners = np.array([0.0, *state.corners(), np.inf]) * (1 + 2e-9)
+        self._corners = [time * (1 + 2e-9) for time in (0.0, *state.corners(), np.inf)]
         self._times: list[float] = []
         self._rates: list[Floats] = []
+        self._steadied: dict[float, tuple[Floats, float]] = {}
 
     def add(self, time: float, flows: Flows) -> None:
         self._times.append(time)
         self._rates.append(free_flows(flows))
+        self._steadied.clear()
 
     def steadied(self, time: float) -> tuple[Floats, float]:
         """Return the `free_flows` of the step that ended at `time`, and the noise left in them."""
-        times = np.array(self._times)
-        here, after = int(np.searchsorted(times, time)), np.searchsorted(self._corners, time)
-        first, last = np.searchsorted(times, self._corners[after - 1 : after + 1])
+        if time not in self._steadied:
+            self._steadied[time] = self._fitted(time)
+        return self._steadied[time]
+
+    def _fitted(self, time: float) -> tuple[Floats, float]:
+        here, after = bisect_left(self._times, time), bisect_left(self._corners, time)
+        first, last = (bisect_left(self._times, t) for t in self._corners[after - 1 : after + 1])
         rates, done = self._rates[here].copy(), self._rates[here] == 0
         spread = np.zeros(len(rates))
         for count, degree in _FITS:
             start = max(first, min(here - count // 2, last - count))
-            if start + count > last:
+            if start + count > last or done.all():
                 continue
-            t, q = times[start : start + count] - time, np.array(self._rates[start : start + count])
-            t /= np.abs(t).max()
-            powers, taper = np.vander(t, degree + 1, increasing=True), np.sqrt(1.1 - t**2)
-            weights, noise = np.linalg.pinv(taper[:, None] * powers) * taper, _noise(t, q)
-            left = np.sqrt(((q - powers @ weights @ q) ** 2).sum(axis=0) / (count - degree - 1))
-            taken = ~done & (left <= _NOISE * noise)
-            # It is the volumes that are a little off, so what one step gains the next gives back.
-            share = _LEFT * np.linalg.norm(np.diff(weights[0], prepend=0.0, append=0.0))
-            spread[~done] = np.where(taken, share, _LEFT * np.sqrt(2))[~done] * noise[~done]
-            rates[taken] = weights[0] @ q[:, taken]
-            done |= taken
+            t = np.array(self._times[start : start + count]) - time
+            fit = _fit(tuple((t / max(-t[0], t[-1])).round(14).tolist()), degree)
+            q = np.array(self._rates[start : start + count])
+            # The median of the fourth differences, which a kink does not raise.
+            noise = np.sort(np.abs(fit.rough @ q), axis=0)[(count - 4) // 2] / _MEDIAN
+            taken = ~done & (((fit.left @ q) ** 2).sum(axis=0) <= (_NOISE * noise) ** 2)
+            spread = np.where(done, spread, _LEFT * noise * np.where(taken, fit.passed, 2**0.5))
+            rates, done = np.where(taken, fit.value @ q, rates), done | taken
         return rates, float(spread.max())
 
 
-def _noise(t: Floats, q: Floats) -> Floats:
-    """Return the standard deviation of each column of `q` about a curve that is locally cubic.
+class _Fit(NamedTuple):
+    """Weights on the flows of the steps in a span."""
 
-    It is taken from the median, which a kink does not raise.
-    """
-    weights = np.eye(len(t))
+    value: Floats  # the polynomial at time 0
+    left: Floats  # what it leaves at each step; the squares sum to their variance
+    rough: Floats  # fourth differences, scaled to keep the size of noise
+    passed: float  # the share of an error in the volumes that reaches `value`
+
+
+@lru_cache(maxsize=256)  # steps are often even
+def _fit(times: tuple[float, ...], degree: int) -> _Fit:
+    t, rough = np.array(times), np.eye(len(times))
+    powers, taper = np.vander(t, degree + 1, increasing=True), np.sqrt(1.1 - t**2)
+    weights = np.linalg.pinv(taper[:, None] * powers) * taper
+    left = (rough - powers @ weights) / np.sqrt(len(t) - degree - 1)
     for order in range(1, 5):
-        weights = np.diff(weights, axis=0) / (t[order:] - t[:-order])[:, None]
-    weights /= np.linalg.norm(weights, axis=1, keepdims=True)
-    deviation: Floats = np.median(np.abs(weights @ q), axis=0) / 0.6745
-    return deviation
+        rough = (rough[1:] - rough[:-1]) / np.maximum(t[order:] - t[:-order], 1e-14)[:, None]
+    rough /= np.linalg.norm(rough, axis=1, keepdims=True)
+    # It is the volumes that are a little off, so what one step gains the next gives back.
+    passed = float(np.linalg.norm(np.diff(weights[0], prepend=0.0, append=0.0)))
+    return _Fit(weights[0], left, rough, passed)
 
 
 def free_flows(flows: Flows) -> Floats:
