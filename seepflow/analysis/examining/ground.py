@@ -31,8 +31,12 @@ def sealed_ground(inquiry: Inquiry) -> Iterator[Notice]:
     sealed = ~near(covered, along.points, section.reach) & (
         along.steps[:, 0] > 0.1 * np.abs(along.steps[:, 1])
     )
+    field, margin = water.field, 2 * CLEAR * section.tolerance
+    wet = field.triangles[(field.pressure_head > 0)[field.triangles.T].any(axis=0)]
+    if not (along.points[sealed, 1] <= field.points[wet, 1].max(initial=-np.inf) + margin).any():
+        return  # which saves building the mesh's search tree
     under = along.points - CLEAR * section.tolerance * left_normals(along.steps)
-    head = np.nan_to_num(water.field.at(under)) * sealed
+    head = np.nan_to_num(field.at(under)) * sealed
     held = head > _HELD * np.ptp(section.soil.bounds[1::2])
     if not held.any():
         return
