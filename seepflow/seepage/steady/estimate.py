@@ -26,20 +26,24 @@ _FRONT = 2.0  # a front is this many times steeper than the range of head over t
 class Estimate:
     """Errors of the finer solution, and their sources by edge of the coarser mesh.
 
-    `flow` is relative to the whole flow and `head` to the range of head. `energy` is the second
-    guard on `flow`, and the sum of `in_flows`. `power` is that weighted so that tight soils count.
-    `drift` is the part of `head` that comes from afar; `bend` is the error of head that arises in
-    each edge, and `off` all of it there.
+    `flow` is relative to the whole flow and `head` to the range of head. `in_flows` is the error
+    of energy, and `power` is that weighted so that tight soils count. `drift` is the part of
+    `head` that comes from afar; `bend` is the error of head that arises in each edge, and `off`
+    all of it there.
     """
 
     flow: float
-    energy: float
     head: float
     drift: float
     power: Floats
     in_flows: Floats
     bend: Floats
     off: Floats
+
+    @property
+    def energy(self) -> float:
+        """The second guard on `flow`."""
+        return float(self.in_flows.sum())
 
 
 def of_coarser(flow: float, head: float) -> tuple[float, float]:
@@ -58,21 +62,12 @@ def estimate(
     mesh, flow = coarse.mesh, max(fine.flows.scale, least_flow)
     span = max(fine.head_range, least_range, 1e-6 * fine.equations.size)
     if flow == 0 and not least_range:  # still water that has never moved
-        return Estimate(0.0, 0.0, 0.0, 0.0, *np.zeros((4, len(mesh.edges))))
+        return Estimate(0.0, 0.0, 0.0, *np.zeros((4, len(mesh.edges))))
     gap = flow_gap(flows_of(coarse.flows), flows_of(fine.flows), flow)
     in_flows, power = _energy(coarse, fine, span, flow) if flow else np.zeros((2, len(mesh.edges)))
-    energy = float(in_flows.sum())
+    worst = max(gap, float(in_flows.sum()))
     head, drift, (bend, off) = _heads(coarse, fine, tolerance, span)
-    return Estimate(
-        max(gap, energy),
-        energy,
-        head / span,
-        drift / span,
-        power,
-        in_flows,
-        bend / span,
-        off / span,
-    )
+    return Estimate(worst, head / span, drift / span, power, in_flows, bend / span, off / span)
 
 
 def flows_of(flows: Flows) -> Floats:

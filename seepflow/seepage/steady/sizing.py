@@ -30,7 +30,7 @@ def at_exits(coarse: MeshSolution, fine: MeshSolution, tolerance: float) -> Floa
             psi = fine.field.pressure_head[trio]
             edges = edges[np.isin(trio, nodes).any(axis=1) & (psi.min(axis=1) < -1e-9 * reach)]
             parts[edges] = length[edges] / reach
-    return np.where(length > 2 * domain.least_size, np.minimum(parts, _MOST_PARTS), 0.0)
+    return _feasible(coarse, parts)
 
 
 def at_junctions(coarse: MeshSolution, gain: float) -> Floats:
@@ -42,8 +42,14 @@ def at_junctions(coarse: MeshSolution, gain: float) -> Floats:
     named = [np.unique(face.nodes) for face in devices.faces.values()]
     shared = np.bincount(np.concatenate([mesh.marked[:0], *named]), minlength=len(mesh.points)) > 1
     shared &= coarse.field.pressure_head >= 0
-    long = np.hypot(*mesh.runs(mesh.edges).T) > 2 * devices.domain.least_size
-    return np.where(shared[mesh.edges].any(axis=1) & long, min(2 * gain, _MOST_PARTS), 0.0)
+    return _feasible(coarse, np.where(shared[mesh.edges].any(axis=1), 2 * gain, 0.0))
+
+
+def _feasible(coarse: MeshSolution, parts: Floats) -> Floats:
+    """Limit `parts` to what one pass may do, and leave edges that are as short as any may be."""
+    mesh, least = coarse.mesh, coarse.equations.devices.domain.least_size
+    long = np.hypot(*mesh.runs(mesh.edges).T) > 2 * least
+    return np.where(long, np.minimum(parts, _MOST_PARTS), 0.0)
 
 
 def _reach(fine: MeshSolution, tolerance: float) -> float:
@@ -66,7 +72,7 @@ def details(coarse: MeshSolution, fine: MeshSolution, tolerance: float) -> Float
         fall = fall + 0.1 * fine.head_range * length[edges] / domain.section.size
         wanted = np.minimum(bend / (2 * tolerance * fall + 1e-300), length[edges] / (0.2 * reach))
         parts[edges] = np.maximum(parts[edges], wanted * wet)
-    return np.where(length > 2 * domain.least_size, np.minimum(parts, _MOST_PARTS), 0.0)
+    return _feasible(coarse, parts)
 
 
 def parts_needed(error: Estimate, tolerance: float) -> Floats:

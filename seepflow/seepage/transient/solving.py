@@ -28,7 +28,7 @@ from seepflow.seepage.transient.time_steps import March
 
 _WORK = 130  # nodes times Newton iterations, in all passes, over mesh.max_nodes
 _CROSSING = 0.5  # iterations grow as this power of the nodes
-_BOLDER = 0.8
+_BOLDER = 0.8  # on the aim: once for a near miss, and twice for each pass in a row that stalls
 _NEAR = 5  # tolerances: further off than this, the mesh is to blame before the steps
 _FOR_STEPS = 0.7  # the share of the tolerance that the steps may use up
 _GAIN, _DEARER = 3.0, 1.6  # what a level of care divides their error by, and multiplies the work by
