@@ -49,6 +49,7 @@ oldest:
 verification: .venv/installed
 	@sh .ci/system-packages $(PY) gmsh
 	$(PY) docs/keys.py
+	$(PY) docs/notices.py
 	$(PY) cases/verify.py --write
 
 $(PY):

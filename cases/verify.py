@@ -2,6 +2,9 @@
 
 python cases/verify.py [NAME...]    print each case's verdict; exit 1 if any value is missed
 python cases/verify.py --write      also write docs/verification.md and verification.csv
+
+An `[[expect]]` can name notices, each as "CODE" or "CODE:PATH" with the notice's whole path.
+`raises = [...]` is met if the run gives one of them, and `never = [...]` if it gives none.
 """
 
 import argparse
@@ -42,7 +45,10 @@ an attribution: the formula was evaluated, and the book was not opened.
 
 @dataclass(frozen=True)
 class Comparison:
-    """An `[[expect]]` table, and what seepflow gave: a value, its warnings, or why it gave none."""
+    """An `[[expect]]` table, and what seepflow gave: a value, its warnings, or why it gave none.
+
+    For `raises` and `never`, `computed` lists the run's notices, each as "CODE:PATH".
+    """
 
     expect: dict[str, Any]
     computed: Any
@@ -57,8 +63,20 @@ class Comparison:
         return expect["value"] - slack, expect["value"] + slack
 
     @property
+    def on_codes(self) -> bool:
+        return not self.refused and names_codes(self.expect)
+
+    def raised(self, key: str) -> list[str]:
+        """Return the run's notices that the list under `raises` or `never` names."""
+        named = set(self.expect.get(key, ()))
+        return [each for each in self.computed if named & {each, each.partition(":")[0]}]
+
+    @property
     def met(self) -> bool:
         expect, got = self.expect, self.computed
+        if self.on_codes:
+            wanted = "raises" not in expect or bool(self.raised("raises"))
+            return wanted and not self.raised("never")
         if self.refused or "path" not in expect:
             return any(
                 clue in got for clue in expect.get("refuses" if self.refused else "warns", ())
@@ -92,14 +110,28 @@ class Comparison:
         """Return the result's path, basis, expected, computed, difference and what is allowed."""
         expect, got = self.expect, figure(self.computed)
         words = {"value": "", "min": "≥ ", "max": "≤ ", "not": "not ", "warns": "warns of "}
+        words |= {"raises": "raises ", "never": "never raises "}
         words |= {"refuses": "refuses "} if self.refused or len(expect.keys() & words) == 0 else {}
         expected = ", ".join(
             word + figure(expect[key]) for key, word in words.items() if key in expect
         )
-        if self.met and (self.refused or "path" not in expect):
+        if self.on_codes:
+            named = self.raised("raises") + self.raised("never")
+            got = ", ".join(named if named or self.met else self.computed) or "not raised"
+        elif self.met and (self.refused or "path" not in expect):
             got = "refused" if self.refused else "warned"
         difference, allowed = (self.difference or (0, "", ""))[1:]
         return [expect.get("path", ""), expect.get("basis", ""), expected, got, difference, allowed]
+
+
+def names_codes(expect: dict[str, Any]) -> bool:
+    """Say whether an `[[expect]]` is about notices. Refuse one that would be only partly tested."""
+    keys = sorted(expect.keys() & {"raises", "never"})
+    if keys and expect.keys() & {"path", "warns"}:
+        raise ValueError(f"`{keys[0]}` needs an [[expect]] with no `path` or `warns`: {expect}")
+    if not all(isinstance(expect[key], list) and expect[key] for key in keys):
+        raise ValueError(f"`raises` and `never` each take a list of codes: {expect}")
+    return bool(keys)
 
 
 def figure(value: Any) -> str:
@@ -131,12 +163,14 @@ def compare(case: Path) -> dict[str, list[Comparison]]:
         except seepflow.SolverError as error:
             found[changes] = [Comparison({"path": "", "value": "a result"}, f"none: {error}")]
         else:
-            said = " ".join(summary["warnings"])
-            found[changes] = [
-                Comparison(each, value_at(summary, each["path"]) if "path" in each else said)
-                for each in expects
-            ]
+            found[changes] = [Comparison(each, computed_for(each, summary)) for each in expects]
     return found
+
+
+def computed_for(expect: dict[str, Any], summary: dict[str, Any]) -> Any:
+    if names_codes(expect):
+        return list(dict.fromkeys(f"{each['code']}:{each['path']}" for each in summary["notices"]))
+    return value_at(summary, expect["path"]) if "path" in expect else " ".join(summary["warnings"])
 
 
 def value_at(summary: Any, path: str) -> Any:
