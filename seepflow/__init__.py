@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from seepflow.api import Result, SolvedStage, check, load_result, run
     from seepflow.importing import import_file
     from seepflow.model import (
+        BasalHeave,
         Bedding,
         Case,
         CheckFactors,
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
         Repeat,
         Saturated,
         SeepageFace,
+        Settlement,
         Shaft,
         Smear,
         SoilTable,
@@ -86,6 +88,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "BasalHeave",
     "Bedding",
     "Case",
     "CheckFactors",
@@ -121,6 +124,7 @@ __all__ = [
     "Result",
     "Saturated",
     "SeepageFace",
+    "Settlement",
     "Shaft",
     "Smear",
     "SoilTable",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from seepflow.analysis.results import StageResult
@@ -15,6 +16,7 @@ from seepflow.model.parts.analyses import LIMIT_ANALYSIS
 from seepflow.notices import Notice
 from seepflow.seepage.stopwatch import Stopwatch
 from seepflow.water import PressureField, Water, steady_water, undrained_water
+from seepflow.water.compression import Past
 
 if TYPE_CHECKING:
     from seepflow.stability.bounds.results import BoundsResult
@@ -26,16 +28,28 @@ class Waters:
     """The water as stability sees it, and as the checks and a transient stage do.
 
     A three-stage analysis has no pore pressures of its own. Its `slope` is the drained water, and
-    `held` is an estimate by B-bar of what remains, from which the next stage starts.
+    `held` is an estimate by B-bar of what remains, from which the next stage starts. `past` is the
+    history of stress before this time, which the first stage lacks.
     """
 
     slope: Water
     checks: Water
     held: Water | None = None
+    past: Past | None = None
+
+    @cached_property
+    def history(self) -> Past:
+        """The history of stress, up to and including this time."""
+        return Past(self.checks, self.past)
 
     @property
     def passed_on(self) -> Water:
         return self.held or self.slope
+
+    @property
+    def before_drawdown(self) -> Water | None:
+        """The water under which a three-stage analysis consolidates. Rapid stages share it."""
+        return self.held.last_drained if self.held else None
 
 
 def waters_of(
@@ -43,15 +57,20 @@ def waters_of(
 ) -> Waters:
     """Return a stage's water, as it responds to the change since `earlier`."""
     slope, checks = steady_water(section, state, field), steady_water(section, state, field, True)
-    if earlier is None or state.response == "drained":
+    if earlier is None:
         return Waters(slope, checks)
+    past = earlier.history
+    if state.response == "drained":
+        return Waters(slope, checks, past=past)
     if state.response == "transient":
-        return Waters(replace(slope, began_as=earlier.passed_on), checks)
+        return Waters(replace(slope, began_as=earlier.passed_on), checks, past=past)
     held, checks = (
         undrained_water(earlier.passed_on, slope),
         undrained_water(earlier.checks, checks),
     )
-    return Waters(held, checks) if state.response == "undrained" else Waters(slope, checks, held)
+    if state.response == "undrained":
+        return Waters(held, checks, past=past)
+    return Waters(slope, checks, held, past)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,15 +108,15 @@ class Assessor:
 
     def by_slices(self, waters: Waters) -> Assessment:
         """Return all but the bounds, which are too slow to find at every time."""
-        checks = run_checks(waters.checks)
+        checks = run_checks(waters.checks, waters.past)
         if waters.slope.state.case.stability is None:
             return Assessment(waters, checks.checks, {}, checks.notices)
         from seepflow.stability import analyse_stability
 
-        # Rapid steps in a row share one state of consolidation.
-        before = waters.held.last_drained if waters.held else None
         with self.clock.running():
-            slopes = analyse_stability(waters.slope, before=before, threads=self.threads)
+            slopes = analyse_stability(
+                waters.slope, before=waters.before_drawdown, threads=self.threads
+            )
         return Assessment(waters, checks.checks, slopes.methods, (*checks.notices, *slopes.notices))
 
 

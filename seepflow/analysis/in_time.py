@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -30,17 +30,14 @@ def through_time(
     earlier: Waters,
     assess: Assessor,
     tell: Callable[[float, float], None],
-) -> tuple[StageResult, Assessment, list[Assessment]]:
-    """Return the stage, its assessment at the end, and those at which a factor is least.
-
-    The one that is nearest to failing comes first. `tell` takes the share done and the time.
-    """
+) -> tuple[StageResult, dict[float, Assessment]]:
+    """Return the stage, and its assessment at each time. `tell` takes the share done and time."""
     state, section, reported = stage.state, stage.section, dict(solved.history)
     steps = {time: (result.field, result.flows) for time, result in solved.history}
-    if state.case.checks or state.case.stability:
-        steps |= {time: (field, flows) for time, field, flows in solved.between}
-        if is_sudden(state, earlier):
-            steps[0.0] = (steps[min(steps)][0], {})
+    steps |= {time: (field, flows) for time, field, flows in solved.between}
+    if state.follows_each_step and is_sudden(state, earlier):
+        steps[0.0] = (steps[min(steps)][0], {})
+    past = earlier.history
     found: dict[float, Assessment] = {}
     partly: dict[float, Section] = {}  # while fill is being placed
     unsolved: list[Notice] = []
@@ -52,14 +49,22 @@ def through_time(
             waters = waters_of(partly.get(time, section), then, steps[time][0], earlier)
         else:
             waters = first_instant(partly.get(time, section), state, steps[time][0], earlier)
+        waters = replace(waters, past=past)
         try:
             found[time] = assess.by_slices(waters)
         except SolverError:
             if time in reported:
                 raise
             unsolved.append(_unsolved(state, time))
-        steps[time][0].forget_tree()
-    bounds = assess.bounds({time: found[time].waters.slope for time in _thinned(found)})
+        if state.case.settlements:  # read now, while the fields still have their search trees
+            past.settlements(state.case.settlements.values(), waters.checks)
+        for water in (past.water, waters.checks):
+            if water.field is not None and water is not earlier.checks:
+                water.field.forget_tree()
+        past = waters.history
+    bounds = assess.bounds(
+        {time: found[time].waters.slope for time in thinned(found, _MOST_RANKED)}
+    )
     if bounds is not None:
         at = max(found) if bounds.time is None else bounds.time
         found[at] = with_bounds(found[at], bounds)
@@ -75,7 +80,7 @@ def through_time(
         for t in sorted(reported)
     ]
     end = found[moments[-1].time]
-    end = replace(end, notices=(*end.notices, *unsolved[:1])) if unsolved else end
+    found[moments[-1].time] = end = replace(end, notices=(*end.notices, *unsolved[:1]))
     stage = replace(
         stage,
         time=moments[-1].time,
@@ -85,8 +90,16 @@ def through_time(
         least=least,
         water=end.waters.slope,
     )
-    worst = dict.fromkeys(found[each.time] for each in least.values())
-    return stage, end, sorted(worst, key=lambda each: margin_of(each.outcomes))
+    return stage, found
+
+
+def critical_times(stage: StageResult, found: Mapping[float, Assessment]) -> list[Assessment]:
+    """Return the assessments at which a factor is least, the nearest to failing first; then the
+    last one.
+    """
+    worst = [found[each.time] for each in stage.least.values()]
+    worst.sort(key=lambda each: margin_of(each.outcomes))
+    return list(dict.fromkeys([*worst, found[stage.history[-1].time]]))
 
 
 def _unsolved(state: State, time: float) -> Notice:
@@ -99,12 +112,12 @@ def _unsolved(state: State, time: float) -> Notice:
     )
 
 
-def _thinned(found: dict[float, Assessment]) -> list[float]:
-    """Return the times at which to rank the bounds: a spread, and where any factor has a dip."""
+def thinned(found: Mapping[float, Assessment], count: int) -> list[float]:
+    """Return about `count` of the times, evenly spread, and those at which a factor has a dip."""
     times = list(found)
     margins = [math.inf, *(margin_of(each.outcomes) for each in found.values()), math.inf]
     dips = [t for i, t in enumerate(times) if margins[i] > margins[i + 1] <= margins[i + 2]]
-    return sorted({*times[:: math.ceil(len(times) / _MOST_RANKED)], times[-1], *dips})
+    return sorted({*times[:: math.ceil(len(times) / count)], times[-1], *dips})
 
 
 def is_sudden(state: State, earlier: Waters) -> bool:

@@ -4,40 +4,41 @@ settlement.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from seepflow.analysis.assessing import Waters, waters_of
+from seepflow.analysis.assessing import Waters
 from seepflow.analysis.preparing import steady_to
-from seepflow.analysis.results import Moment, Profile, StageResult
+from seepflow.analysis.results import Least, Moment, Profile, StageResult
 from seepflow.arrays import Floats
+from seepflow.checks.settlement import NEGLIGIBLE
 from seepflow.checks.walls import along_line, wall_pressures
 from seepflow.errors import InputError, SolverError
 from seepflow.geometry import Section
 from seepflow.model import State
-from seepflow.notices import Notice, warning
 from seepflow.seepage.results import WallPressure
 from seepflow.water import Water, steady_water
 from seepflow.water.compression import Past
 
 _Then = TypeVar("_Then", StageResult, Moment)
+_Settled = TypeVar("_Settled", StageResult, Moment, Least)
 _PROFILE_POINTS = 100
 _LOOSEST = 0.01  # the tolerance of the long term, against which excess pressure is measured
-_NO_SETTLEMENT = 1e-7  # of the model's size
 
 
 @dataclass(frozen=True, eq=False)
 class _Gauge:
-    """`long_term` is the stage's water once it has drained, where that is known."""
+    """The water of the `first` stage, and this stage's once it has drained, if that is known."""
 
-    past: Past
+    first: Water
     long_term: Water | None
 
-    def read(self, then: _Then, water: Water) -> _Then:
+    def read(self, then: _Then, waters: Waters) -> _Then:
+        water = waters.checks
         case, seepage = water.state.case, then.seepage
         if seepage is not None and (seepage.probes or case.walls):
             points = np.reshape([case.probes[name] for name in seepage.probes], (-1, 2))
@@ -50,20 +51,30 @@ class _Gauge:
             }
             walls = {name: WallPressure(*found) for name, found in wall_pressures(water)}
             seepage = replace(seepage, probes=probes, walls=walls)
-        settled = {n: self.past.settlement(x, water) for n, x in case.settlements.items()}
         profiles = {
             name: self._profile(water, np.array(line)) for name, line in case.profiles.items()
         }
-        return replace(
-            then, seepage=seepage, profiles=profiles, settlements=settled,
-            consolidation=dict(self._degrees(water, settled)),
-        )  # fmt: skip
+        return self.with_settlements(replace(then, seepage=seepage, profiles=profiles), waters)
+
+    def with_settlements(self, then: _Settled, waters: Waters) -> _Settled:
+        """The degree of consolidation is the settlement so far over that of the long term."""
+        water, past = waters.checks, waters.past or waters.history
+        if not (x := water.state.case.settlements):
+            return then
+        settled = dict(zip(x, past.settlements(x.values(), water).tolist(), strict=True))
+        final = past.settlements(x.values(), self.long_term) if self.long_term else ()
+        degrees = {
+            name: settled[name] / float(value)
+            for name, value in zip(x, final, strict=False)
+            if abs(value) > NEGLIGIBLE * water.section.size
+        }
+        return replace(then, settlements=settled, consolidation=degrees)
 
     def _changes(self, water: Water, points: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the pore pressure, the drawdown and the excess pressure."""
         if not len(points):
             return points[:, 0], points[:, 0], points[:, 0]
-        now, first = water.pressure(points), self.past.waters[0]
+        now, first = water.pressure(points), self.first
         drawdown = (
             first.pressure(points) / first.state.case.gamma_w - now / water.state.case.gamma_w
         )
@@ -75,38 +86,24 @@ class _Gauge:
         head = pressure / water.state.case.gamma_w + points[:, 1]
         return Profile(points, head, pressure, drawdown, excess)
 
-    def _degrees(self, water: Water, settled: dict[str, float]) -> Iterator[tuple[str, float]]:
-        """The degree of consolidation is the settlement so far over that of the long term."""
-        for name, x in water.state.case.settlements.items() if self.long_term else ():
-            final = self.past.settlement(x, self.long_term or water)
-            if abs(final) > _NO_SETTLEMENT * water.section.size:
-                yield name, settled[name] / final
-
 
 def _known(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def measured(stage: StageResult, waters: list[Waters]) -> StageResult:
-    """Return a stage with its measures. `waters` are those of each stage so far, this one last."""
-    case, end = stage.state.case, waters[-1].checks
+def measured(stage: StageResult, waters: Mapping[float | None, Waters]) -> StageResult:
+    """Return a stage with its measures. `waters` has each time that was assessed, or only None."""
+    case, end = stage.state.case, waters[stage.time if stage.history else None]
     if not (case.probes or case.walls or case.profiles or case.settlements):
         return stage
-    past = Past([each.checks for each in waters[:-1] or waters])
-    gauge = _Gauge(past, _long_term(stage, end))
+    gauge = _Gauge(end.history.first, _long_term(stage, end.checks))
     if not stage.history:
         return gauge.read(stage, end)
-    history = tuple(
-        gauge.read(
-            m,
-            waters_of(
-                m.section or stage.section, stage.state.at(m.time), m.seepage.field, waters[-2]
-            ).checks,
-        )
-        for m in stage.history
-    )
+    history = tuple(gauge.read(moment, waters[moment.time]) for moment in stage.history)
+    least = {n: gauge.with_settlements(each, waters[each.time]) for n, each in stage.least.items()}
     names = ("seepage", "profiles", "settlements", "consolidation")
-    return replace(stage, history=history, **{name: getattr(history[-1], name) for name in names})
+    at_end = {name: getattr(history[-1], name) for name in names}
+    return replace(stage, history=history, least=least, **at_end)
 
 
 def _long_term(stage: StageResult, end: Water) -> Water | None:
@@ -132,41 +129,8 @@ def storage_law(state: State, section: Section, earlier: list[Waters]) -> partia
         m.compressibility and m.specific_storage is None for m in state.case.materials.values()
     ):
         return None
-    past = Past([each.checks for each in earlier])
-    drained = next(w for w in reversed(past.waters) if w.state.response == "drained")
+    past = Past(earlier[0].checks)
+    for each in earlier[1:]:
+        past = Past(each.checks, past)
+    drained = next(w.checks for w in reversed(earlier) if w.checks.state.response == "drained")
     return partial(past.secant_mv, steady_water(section, state, drained.field, True))
-
-
-def of_settlements(state: State, section: Section, loaded: bool) -> Iterator[Notice]:
-    """Say where a settlement leaves out a soil, or comes at once. The stage may be newly
-    `loaded`.
-    """
-    case, columns = state.case, section.columns
-    for name, soil in case.materials.items() if state.duration else ():
-        law = soil.compressibility
-        if law and law.mv is None and soil.specific_storage is None:
-            yield warning(
-                "constant-cv",
-                f"materials.{name}.compressibility",
-                "one mv serves the whole stage, so cv is constant. With k constant instead, a soft "
-                "clay under a large load consolidates more slowly at first. Split the stage, or "
-                "give `specific_storage` = k / cv.",
-            )
-    for name, x in case.settlements.items():
-        strip = int(np.clip(np.searchsorted(columns.x, x, "right") - 1, 0, len(columns.x) - 2))
-        under = columns.material[columns.start[strip] : columns.start[strip + 1]]
-        soils = dict(list(case.materials.items())[i] for i in under)
-        soft = {n: soil for n, soil in soils.items() if soil.compressibility}
-        if not soft:
-            cause = (
-                f"no soil at x = {x:g} has a `compressibility`, so it is 0. Give one, or move it."
-            )
-            yield warning("nothing-settles", f"settlements.{name}", cause)
-        for soil in (n for n, each in soft.items() if each.b_bar is None):
-            if loaded and state.response != "drained":
-                yield warning(
-                    "settles-at-once",
-                    f"materials.{soil}.b_bar",
-                    "it is not given, so a load raises no pore pressure in this soil, and its "
-                    "settlement comes at once. For a saturated clay, give b_bar = 1.",
-                )

@@ -56,7 +56,7 @@ class Moment:
 class Least:
     """The least factor of safety of a method or check in a transient stage, and its time.
 
-    `checks`, `stability` and `flows` are those of that time, which need not be a reported one.
+    The other results are those of that time, which need not be a reported one.
     """
 
     factor_of_safety: float
@@ -65,6 +65,24 @@ class Least:
     stability: dict[str, SlopeResult] = field(default_factory=dict, repr=False, compare=False)
     flows: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
     section: Section | None = field(default=None, repr=False, compare=False)
+    settlements: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
+    consolidation: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
+
+
+@dataclass(frozen=True, eq=False)
+class CrossCheck:
+    """The lowest value that one of the general searches found in a stage."""
+
+    #: A factor of safety; or for "yield-coefficient", that coefficient.
+    value: float
+    #: The value under which it blocks a pass; None for a yield coefficient.
+    limit: float | None
+    #: The mechanism and the method, in words.
+    description: str
+    #: (n, 2): the slip surface, or the outline of the block.
+    shape: Floats
+    #: In a transient stage, the time at which it was found.
+    time: float | None = None
 
 
 @dataclass(frozen=True)
@@ -106,6 +124,8 @@ class StageResult:
     #: Since the first stage, downward; and the share that each is of the long term's.
     settlements: dict[str, float] = field(default_factory=dict)
     consolidation: dict[str, float] = field(default_factory=dict)
+    #: What the general hydraulic and mechanical searches found, by kind of mechanism.
+    cross_checks: dict[str, CrossCheck] = field(default_factory=dict)
 
     def pumped(self, flows: Mapping[str, float]) -> float | None:
         """Return what must be pumped away, of these flows: from a pit or shaft, and from wells."""

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 
 from seepflow.analysis.assessing import Assessment, Assessor, Waters, waters_of, with_assessment
 from seepflow.analysis.checking import mistakes_in
-from seepflow.analysis.examining import Inquiry, doubts_in, settled
-from seepflow.analysis.in_time import is_sudden, through_time
-from seepflow.analysis.measuring import measured, of_settlements, storage_law
+from seepflow.analysis.cross_checks import cross_checked
+from seepflow.analysis.examining import Inquiry, doubts_in
+from seepflow.analysis.in_time import critical_times, through_time
+from seepflow.analysis.measuring import measured, storage_law
 from seepflow.analysis.observing import with_comparisons
 from seepflow.analysis.preparing import mesh_file, prepare, same, same_seepage
+from seepflow.analysis.refinement import refine_near_required
 from seepflow.analysis.results import RUN_STOPPED, Analysis, StageResult
 from seepflow.analysis.unread import unread_inputs
 from seepflow.analysis.verdict import judged
@@ -140,33 +142,32 @@ class _Run:
         stage = StageResult(
             state.name, state.duration, state.depth, state, section, seepage, {}, {}, solved=solved
         )
+        steps: dict[float, Assessment] = {}
         if solved is not None and solved.history and self.waters is not None:
-            stage, end, worst = through_time(
+            stage, steps = through_time(
                 stage, solved, self.waters, self.assess,
                 lambda share, time: self._tell(0.7 + 0.3 * share, f"time {time:.4g}"),
             )  # fmt: skip
+            times = critical_times(stage, steps)
         else:
             self._tell(0.7, "stability" if state.case.stability else "checks")
-            end = self.assess(
-                waters_of(section, state, seepage.field if seepage else None, self.waters)
-            )
-            stage, worst = with_assessment(stage, end), []
-        said, times = (
-            [*section.notices, *(solved.notices if solved else ())],
-            list(dict.fromkeys([*worst, end])),
-        )
+            field = seepage.field if seepage else None
+            times = [self.assess(waters_of(section, state, field, self.waters))]
+            stage = with_assessment(stage, times[0])
+        stage, times, unsettled = refine_near_required(stage, times, self.waters, self.assess)
+        found: dict[float | None, Assessment] = {**steps} if steps else {None: times[0]}
+        said = [*section.notices, *(solved.notices if solved else ()), *unsettled]
         if self.examine:
-            stage, times, unsettled = settled(stage, times, self.waters, self.assess)
+            self._tell(0.9, "cross-checks")
+            stage, crossed = cross_checked(stage, found, self.assess)
             last = self.stages[-1] if self.stages else None
             first = self.ends[0] if self.ends else None
             inquiry = Inquiry(self.case, stage, tuple(times), last, self.waters, self.assess, first)
-            said += [*self.unread[state.index], *doubts_in(inquiry), *unsettled]
+            said += [*self.unread[state.index], *crossed, *doubts_in(inquiry)]
         said += _first_of_each_cause([each.notices for each in times])
-        loaded = self.waters is not None and (is_sudden(state, self.waters) or bool(state.placing))
-        said += of_settlements(state, section, loaded)
-        self.ends.append(end.waters if stage.history else times[0].waters)
+        self.ends.append(found[stage.time if steps else None].waters)
         stage, misread = with_comparisons(stage, self.ends[-1].checks)
-        self.stages.append(measured(stage, self.ends))
+        self.stages.append(measured(stage, {time: each.waters for time, each in found.items()}))
         self.said.append([*said, *misread])
         if solved is not None and solved.failure is not None:
             raise SolverError(solved.failure)

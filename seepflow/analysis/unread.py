@@ -8,7 +8,7 @@ from seepflow.analysis.unread_supports import of_line_loads, of_supports
 from seepflow.geometry import Section
 from seepflow.geometry.lines import edges_of, near
 from seepflow.geometry.overlaps import covered_boundaries, loads_off_the_ground
-from seepflow.model import Material, State, Uplift
+from seepflow.model import BasalHeave, Material, State, Uplift
 from seepflow.model.parts.effects import FLOW, STORAGE, STRENGTH, effects_at
 from seepflow.model.paths import NAMED
 from seepflow.notices import Notice, doubt, warning
@@ -93,9 +93,13 @@ def _unread_in(steps: Sequence[str], state: State, section: Section) -> str | No
     if kind == "loads" and not (
         case.stability
         or state.response != "drained"
-        or any(isinstance(c, Uplift) for c in case.checks.values())
+        or case.settlement_spans
+        or any(isinstance(c, Uplift | BasalHeave) for c in case.checks.values())
     ):
-        return "since only stability, uplift and an undrained response take a load."
+        return (
+            "since only stability, uplift, basal heave, settlement and an undrained response take "
+            "a load."
+        )
     if kind == "materials" and name not in {zone.material for zone in section.zones}:
         return f"since '{name}' is nowhere in the model. Check the material's name."
     return _unread_of_soil(case.materials[name], keys, state) if kind == "materials" else None
@@ -105,7 +109,7 @@ def _unread_of_soil(soil: Material, keys: Sequence[str], state: State) -> str | 
     case, key, effects = state.case, keys[0], effects_at(Material, keys)
     if key == "compressibility":
         stores = state.duration and soil.specific_storage is None
-        return None if stores or case.settlements else "since there are no [settlements]."
+        return None if stores or case.settlement_spans else "since no settlement is asked for."
     if effects == FLOW:
         return None if case.has_seepage else "since there is no seepage. Add a boundary."
     if effects == STORAGE:
@@ -123,7 +127,8 @@ def _unread_of_soil(soil: Material, keys: Sequence[str], state: State) -> str | 
     if effects != STRENGTH and key != "ru":
         return None
     if case.stability is None:
-        return "since only [stability] reads it."
+        heaves = key != "ru" and any(isinstance(c, BasalHeave) for c in case.checks.values())
+        return None if heaves else "since only [stability] and basal heave read it."
     if soil.impenetrable:
         return "since the material is `impenetrable`."
     chosen = case.stability.strength
@@ -160,7 +165,10 @@ def _has_water(state: State) -> bool:
 def _weightless(state: State, section: Section) -> Iterator[Notice]:
     """A material with no weight is a spare only if it lies under all that is weighed."""
     case, columns = state.case, section.columns
-    if not (case.stability or any(check.type != "force" for check in case.checks.values())):
+    if not (
+        case.stability
+        or any(check.type not in ("force", "settlement") for check in case.checks.values())
+    ):
         return
     weighed = np.array([any(soil.unit_weights) for soil in case.materials.values()])[
         columns.material

@@ -25,7 +25,7 @@ def of_supports(state: State, section: Section) -> Iterator[Notice]:
         for notice in (*_placing(support, case, section), *_capacities(support, case)):
             yield notice.under(f"supports.{name}")
     factors = case.stability.partial_factors if case.stability else None
-    if case.supports and factors is not None and factors.support == 1:
+    if factors is not None and any(factors.of_support(s.type) == 1 for s in case.supports.values()):
         yield warning(
             "supports-unfactored",
             "stability.partial_factors",

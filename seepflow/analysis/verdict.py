@@ -7,13 +7,13 @@ a doubt stands; else "passes". With nothing required and nothing failing, there 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
+from seepflow.analysis.acceptance import of_acceptances, with_acceptance
 from seepflow.analysis.results import RUN_STOPPED, Analysis, Least, Moment, StageResult, Verdict
-from seepflow.notices import Notice, note
-from seepflow.reading.words import closest
+from seepflow.notices import Notice
 
 if TYPE_CHECKING:
     from seepflow.checks.results import CheckResult
@@ -54,11 +54,12 @@ def judged(
     """
     stages, each = [], []
     for stage, own in zip(analysis.stages, said, strict=True):
-        each.append([_accepted(notice, stage.state.accept) for notice in (*analysis.notices, *own)])
+        each.append([with_acceptance(n, stage.state.accept) for n in (*analysis.notices, *own)])
         doubted = not examined or any(notice.stands for notice in each[-1])
         stages.append(replace(stage, verdict=_of_stage(stage, doubted), doubted=doubted))
     notices = _by_cause(stages, each, planned) if stages else list(analysis.notices)
-    notices += _idle_acceptances(stages, notices) if examined else []
+    keys = list(dict.fromkeys(key for stage in stages for key in stage.state.accept))
+    notices += list(of_acceptances(keys, notices)) if examined else []
     notices.sort(key=lambda n: _RANK[n.severity] if n.accepted is None else _ACCEPTED_RANK)
     verdicts = {stage.verdict for stage in stages}
     asked = verdicts != {None} or any(
@@ -87,11 +88,6 @@ def _of_stage(stage: StageResult, doubted: bool) -> Verdict:
     return "passes" if settled and not doubted else "incomplete"
 
 
-def _accepted(notice: Notice, accept: Mapping[str, str]) -> Notice:
-    reason = accept.get(notice.code) if notice.severity == "doubt" else None
-    return notice if reason is None else replace(notice, accepted=reason)
-
-
 def _by_cause(
     stages: Sequence[StageResult], said: Sequence[Sequence[Notice]], planned: int
 ) -> list[Notice]:
@@ -115,24 +111,3 @@ def _by_cause(
             replace(notice, stages=names, every_stage=len(names) == planned, methods=methods)
         )
     return merged
-
-
-def _idle_acceptances(stages: Sequence[StageResult], notices: Sequence[Notice]) -> list[Notice]:
-    used = {notice.code for notice in notices if notice.accepted is not None}
-    standing = [notice.code for notice in notices if notice.stands]
-    idle = []
-    for code in dict.fromkeys(c for stage in stages for c in stage.state.accept if c not in used):
-        meant = closest(code, standing)
-        hint = (
-            " It arises in another stage."
-            if meant == code
-            else f" Did you mean '{meant}'?" * bool(meant)
-        )
-        idle.append(
-            note(
-                "nothing-to-accept",
-                f"accept.{code}",
-                f"no such doubt arises where it is accepted.{hint}",
-            )
-        )
-    return idle

@@ -23,7 +23,7 @@ def factored(result: CheckResult, check: Check, path: str) -> CheckResult:
     factors = check.partial_factors if isinstance(check, Factored) else None
     plain = result.factor_of_safety
     if factors is None or plain is None:
-        return result
+        return replace(result, overdesign=factors is not None)
     ratio, known = overdesign_ratio(check), {term.symbol: term.value for term in result.terms}
     terms = [
         Term("F", "factor with no partial factors", plain, ""),
@@ -62,6 +62,7 @@ def factored(result: CheckResult, check: Check, path: str) -> CheckResult:
         terms=(*result.terms, *terms),
         required_thickness=result.required_thickness and result.required_thickness / ratio,
         notices=notices,
+        overdesign=True,
     )
 
 

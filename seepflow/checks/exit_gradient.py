@@ -1,6 +1,5 @@
 """Piping: the head lost over the last `depth` of soil, against the critical gradient."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,6 @@ import shapely
 
 from seepflow.arrays import Floats
 from seepflow.checks import places
-from seepflow.checks.blocks import DEFAULT_DEPTH, Block, depths_between, weight_above
 from seepflow.checks.results import CheckResult, Term
 from seepflow.checks.soils import Kinds, conductivity_along, saturated_weight
 from seepflow.geometry import Section
@@ -16,12 +14,11 @@ from seepflow.geometry.lines import near, ring_edges, spread
 from seepflow.geometry.resurfacing import followed
 from seepflow.notices import doubt, warning
 from seepflow.water import Water
-from seepflow.water.overburden import place as place_in
 
+#: The default depth. At a corner the gradient has no limit, so it must be a mean over some depth.
+DEFAULT_DEPTH = {"SI": 1.0, "US": 3.0}
 _MOST_RAYS = 2000
-_RAYS_SCANNED = 200
 _LEFT_OUT = 0.01  # the share of the line that may be off the ground unremarked
-_PLUMB = 0.7  # the least cosine to the vertical of a ray that is followed deeper
 _FORMULA = "i = Δh / d;  F = (γsat − γw) / (γw i)"
 
 
@@ -194,37 +191,18 @@ def _conductivity(water: Water, rays: Rays, ray: int) -> float | None:
     return 1 / resistance
 
 
+def tailwater(water: Water, points: Floats) -> Floats:
+    """Return the pressure against which water leaves the soil at points on its outline.
+
+    Suction there, as in a freshly dug floor, draws no water out of the ground.
+    """
+    pressure = np.maximum(water.pressure(points), 0.0)
+    return np.maximum(pressure, water.drained.pressure(points)) if water.undrained else pressure
+
+
 def head_lost(water: Water, starts: Floats, ends: Floats) -> Floats:
-    gamma_w, inner, outer = water.state.case.gamma_w, water.pressure(ends), water.pressure(starts)
+    gamma_w, inner, outer = water.state.case.gamma_w, water.pressure(ends), tailwater(water, starts)
     loss: Floats = (inner - outer) / gamma_w + ends[:, 1] - starts[:, 1]
     loss[(inner <= 0) & (outer <= 1e-9 * gamma_w)] = 0.0  # no free water there to leave
     loss[np.abs(loss) <= places.STILL * water.section.size] = 0.0
     return loss
-
-
-def other_blocks(water: Water, rays: Rays, kinds: Kinds) -> Iterator[Block | None]:
-    """Yield the worst column of soil under the ground at any other depth: F = ∫ γ′ dz / (γw Δh)."""
-    section, case = water.section, water.state.case
-    down = (rays.starts - rays.ends)[: rays.whole, 1] > _PLUMB * rays.length[: rays.whole]
-    starts = rays.starts[: rays.whole][down]
-    if not len(starts):
-        return
-    starts = starts[np.unique(np.linspace(0, len(starts) - 1, _RAYS_SCANNED).astype(int))]
-    plumb = np.broadcast_to([0.0, -1.0], starts.shape)
-    free = places.free_length(section, starts, plumb, section.size) - section.reach
-    depths = depths_between(min(DEFAULT_DEPTH[case.units], rays.depth), free.max())
-    ray, level = np.nonzero(depths <= free[:, None])
-    crossing, distance = places.crossings(
-        section, kinds, starts, starts + plumb * np.maximum(free, section.reach)[:, None]
-    )
-    tops, depth = starts[np.r_[ray, crossing]], np.r_[depths[level], distance]
-    feet = tops - np.outer(depth, (0, 1))
-    loss = head_lost(water, tops, feet)
-    if (driven := loss > 0).any():
-        upper, lower = (
-            weight_above(water, place_in(section, *at[driven].T), buoyant=True)
-            for at in (tops, feet)
-        )
-        factors = (lower - upper) / (case.gamma_w * loss[driven])
-        i = factors.argmin()
-        yield Block(float(factors[i]), tuple(feet[driven][i].tolist()), float(depth[driven][i]))

@@ -1,6 +1,5 @@
-"""Heave: the weight of Terzaghi's prism beside a wall, against the excess head under it."""
+"""Hydraulic heave: the weight of Terzaghi's prism beside a wall, against the head under it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,17 +7,15 @@ import shapely
 
 from seepflow.arrays import Floats
 from seepflow.checks import places
-from seepflow.checks.blocks import DEFAULT_DEPTH, Block, depths_between, weakest, weight_above
+from seepflow.checks.exit_gradient import tailwater
 from seepflow.checks.results import CheckResult, Term
 from seepflow.checks.soils import Kinds, saturated_weight
 from seepflow.geometry import Section
 from seepflow.geometry.lines import edges_of
 from seepflow.notices import doubt, warning
 from seepflow.water import Water
-from seepflow.water.overburden import place as place_in
 
 _FORMULA = "F = γ′ D / (γw ha)"
-_COLUMNS = 40  # across the prism, at each depth that is tried
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,26 +121,6 @@ def evaluate(water: Water, placed: Prisms, path: str, required: float | None) ->
     return replace(worst, note=f"{worst.note} The base of a layer above the wall's tip governs.")
 
 
-def other_blocks(water: Water, placed: Prisms) -> Iterator[Block | None]:
-    """Yield the worst block within the prism's width, at depths above and below the tip."""
-    case, section, prism = water.state.case, water.section, _low_side(water, placed.prisms)
-    if prism.base is None:
-        return
-    along = places.stations(prism.outline[None, :2], _COLUMNS)
-    order, top = np.argsort(along.points[:, 0]), float(prism.ground[1])
-    x, area = along.points[order, 0], along.areas(case.analysis == "axisymmetric")[order]
-    depths = depths_between(DEFAULT_DEPTH[case.units], top - section.soil.bounds[1] - section.reach)
-    columns, strip = section.columns, int(place_in(section, x[:1], x[:1]).strip[0])
-    bases = top - columns.bottom[columns.start[strip] : columns.start[strip + 1]].mean(axis=1)
-    ground_head = _heads(water, prism.ground[None])[0]
-    above = weight_above(water, place_in(section, x, np.full(len(x), top)), buoyant=True)
-    for depth in np.r_[depths, bases[bases > section.reach]]:
-        feet = np.column_stack([x, np.full(len(x), top - depth)])
-        weight = weight_above(water, place_in(section, *feet.T), buoyant=True) - above
-        excess = case.gamma_w * (_heads(water, feet) - ground_head)
-        yield weakest(feet, np.full(len(x), depth), area, weight, excess)
-
-
 def _of_prism(water: Water, prism: Prism, path: str, required: float | None) -> CheckResult:
     """Return F = γ′ D / (γw ha), where ha is the base's mean head above that of the ground."""
     case, section = water.state.case, water.section
@@ -165,7 +142,7 @@ def _of_prism(water: Water, prism: Prism, path: str, required: float | None) -> 
             reason=note,
         )
     area = prism.base.areas(case.analysis == "axisymmetric")
-    ground_head = float(_heads(water, prism.ground[None])[0])
+    ground_head = float(tailwater(water, prism.ground[None])[0] / case.gamma_w + prism.ground[1])
     excess = float(area @ _heads(water, prism.base.points) / area.sum()) - ground_head
     excess = excess if abs(excess) > places.STILL * section.size else 0.0
     width, depth = np.ptp(prism.outline, axis=0).tolist()

@@ -11,7 +11,11 @@ VALUES: dict[str, tuple[str, str]] = {
     "uplift": ("pressure", "mean pore pressure under the governing layer"),
     "heave": ("length", "mean excess head under the prism"),
     "force": ("force", "resultant of the pore pressure"),
+    "basal-heave": ("pressure", "net overburden at the level of the wall's toe"),
+    "settlement": ("length", "greatest settlement"),
 }
+#: The types that weigh soil against water.
+HYDRAULIC = ("exit-gradient", "uplift", "heave")
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,8 @@ class CheckResult(Noticed):
     notices: tuple[Notice, ...] = ()
     #: Why the check could not be worked out, if it could not.
     reason: str | None = None
+    #: Whether partial factors are in the factor, which makes it an overdesign factor.
+    overdesign: bool = False
 
     @property
     def status(self) -> str:

@@ -9,9 +9,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from seepflow.arrays import Floats
-from seepflow.checks import exit_gradient, force, heave, uplift
-from seepflow.checks.blocks import DEFAULT_DEPTH, Block
-from seepflow.checks.design import factored, load_cases, overdesign_ratio
+from seepflow.checks import basal_heave, exit_gradient, force, heave, settlement, uplift
+from seepflow.checks.design import factored, load_cases
 from seepflow.checks.places import Misplaced, lengths
 from seepflow.checks.ravelling import ravelling
 from seepflow.checks.results import CheckResult, CheckResults
@@ -19,26 +18,31 @@ from seepflow.checks.soils import soil_kinds
 from seepflow.errors import InputError
 from seepflow.geometry import Section, lines_of
 from seepflow.geometry.lines import edges_of
-from seepflow.model import Case, ExitGradient, Heave, State, Uplift
-from seepflow.notices import Notice, doubt, fault, warning
+from seepflow.model import BasalHeave, Case, ExitGradient, Heave, Settlement, State, Uplift
+from seepflow.notices import Notice, fault, warning
 from seepflow.water import Water
+from seepflow.water.compression import Past
 
-Placed: TypeAlias = exit_gradient.Rays | uplift.Bases | heave.Prisms | force.Face
+_OfWater: TypeAlias = exit_gradient.Rays | uplift.Bases | heave.Prisms | force.Face
+Placed: TypeAlias = _OfWater | basal_heave.Pit | settlement.Footprint
 
 
 # A transient stage or a study checks one section many times, and placing costs more than checking.
 _PLACED: WeakKeyDictionary[Section, dict[str, tuple[object, Placed]]] = WeakKeyDictionary()
 
 
-def run_checks(water: Water) -> CheckResults:
-    """Return every check of a stage. One with nothing to stand on says so."""
-    results = {name: _result(water, name) for name in water.state.case.checks}
+def run_checks(water: Water, past: Past | None = None) -> CheckResults:
+    """Return every check of a stage. One with nothing to stand on says so.
+
+    Settlement is measured through the `past`, which the first stage lacks.
+    """
+    results = {name: _result(water, name, past) for name in water.state.case.checks}
     return CheckResults(
         results, tuple(each for result in results.values() for each in result.notices)
     )
 
 
-def _result(water: Water, name: str) -> CheckResult:
+def _result(water: Water, name: str, past: Past | None) -> CheckResult:
     case, path = water.state.case, f"checks.{name}"
     check, required = case.checks[name], case.checks[name].required_factor
     nothing = CheckResult(check.type, nan, None, required, (nan, nan), "", (), np.zeros((0, 2)))
@@ -49,8 +53,14 @@ def _result(water: Water, name: str) -> CheckResult:
             return replace(
                 nothing, value=0.0, note="The wall does not stand, and the water is still."
             )
+        if isinstance(check, BasalHeave) and check.wall not in case.walls and not _is_dug(water):
+            return replace(nothing, value=0.0, note="The wall does not stand, and nothing is dug.")
         key, reason = f"{path}.{misplaced.key}", f"{misplaced.cause} in this stage"
     else:
+        if isinstance(placed, settlement.Footprint):
+            return settlement.evaluate(water, past, placed, path)
+        if isinstance(placed, basal_heave.Pit):
+            return basal_heave.evaluate(water, placed, path)
         if not (water.is_dry and required):
             found = [_evaluate(each, placed, path, required) for each in load_cases(water)]
             worst = min(
@@ -68,6 +78,10 @@ def _result(water: Water, name: str) -> CheckResult:
     return replace(nothing, notices=(said,), reason=f"{reason[0].upper()}{reason[1:]}.")
 
 
+def _is_dug(water: Water) -> bool:
+    return any(work.material is None for work in water.state.earthworks)
+
+
 def _is_still(water: Water) -> bool:
     if water.field is None or water.undrained:
         return False
@@ -75,39 +89,13 @@ def _is_still(water: Water) -> bool:
     return not len(heads) or bool(np.ptp(heads) <= water.section.reach)
 
 
-def other_mechanisms(water: Water, results: Mapping[str, CheckResult]) -> Iterator[Notice]:
-    """Doubt each check that does not fail, where another depth or a local block would."""
-    case, unit = water.state.case, water.state.case.unit_names.length
+def ravelling_faces(water: Water, results: Mapping[str, CheckResult]) -> Iterator[Notice]:
+    """Doubt each exit gradient that is met on a sloping face whose skin would slide."""
     for name, result in results.items():
-        if result.passed is False or not result.formula:
-            continue
-        placed, ratio = _place(water.section, case, name), overdesign_ratio(case.checks[name])
-        if isinstance(placed, exit_gradient.Rays):
-            yield from ravelling(water, placed, f"checks.{name}.along")
-        blocks = (block for each in load_cases(water) for block in _other_blocks(each, placed))
-        worst = min(filter(None, blocks), key=lambda block: block.factor, default=None)
-        if worst is not None and worst.factor * ratio < max(1.0, result.required or 0.0):
-            wide = "" if worst.width is None else f" and {worst.width:.3g} {unit} wide"
-            yield doubt(
-                "weaker-block",
-                f"checks.{name}",
-                f"a block {worst.depth:.3g} {unit} thick{wide}, with its base at "
-                f"({worst.at[0]:.5g}, {worst.at[1]:.5g}), has a factor of only "
-                f"{worst.factor * ratio:.3g}. Relieve or weigh down the ground there, or accept "
-                "this if the soil can hold such a block together.",
-                worst.at,
-            )
-
-
-def _other_blocks(water: Water, placed: Placed) -> Iterable[Block | None]:
-    match placed:
-        case exit_gradient.Rays():
-            return exit_gradient.other_blocks(water, placed, soil_kinds(water.state.case))
-        case uplift.Bases():
-            return uplift.other_blocks(water, placed)
-        case heave.Prisms():
-            return heave.other_blocks(water, placed)
-    return ()
+        if result.type == "exit-gradient" and result.passed is not False and result.formula:
+            placed = _place(water.section, water.state.case, name)
+            if isinstance(placed, exit_gradient.Rays):
+                yield from ravelling(water, placed, f"checks.{name}.along")
 
 
 def check_points(section: Section, state: State) -> Floats:
@@ -157,13 +145,17 @@ def _place(section: Section, case: Case, name: str) -> Placed:
     placed: Placed
     if isinstance(check, Heave):
         placed = heave.place(section, check.wall, kinds)
+    elif isinstance(check, BasalHeave):
+        placed = basal_heave.place(section, check)
+    elif isinstance(check, Settlement):
+        placed = settlement.place(section, check)
     else:
         drawn = edges_of(lines_of(check.along, section.curves, f"checks.{name}.along"))
         drawn = drawn[lengths(drawn) > 0]
         if not len(drawn):
             raise Misplaced("along", "the line has no length")
         if isinstance(check, ExitGradient):
-            depth = check.depth or DEFAULT_DEPTH[case.units]
+            depth = check.depth or exit_gradient.DEFAULT_DEPTH[case.units]
             placed = exit_gradient.place(section, drawn, depth, kinds, check.across)
         elif isinstance(check, Uplift):
             placed = uplift.place(section, drawn, kinds)
@@ -178,7 +170,7 @@ def _place(section: Section, case: Case, name: str) -> Placed:
     return placed
 
 
-def _evaluate(water: Water, placed: Placed, path: str, required: float | None) -> CheckResult:
+def _evaluate(water: Water, placed: _OfWater, path: str, required: float | None) -> CheckResult:
     match placed:
         case exit_gradient.Rays():
             return exit_gradient.evaluate(water, placed, path, required)

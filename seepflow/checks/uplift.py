@@ -1,33 +1,37 @@
-"""Uplift: the weight of the soil above the base of each layer, against the pressure under it."""
+"""Uplift: the weight of the soil above a base, against the pore pressure under it.
+
+The bases are those of the layers, every fixed head, and the toe of a wall that bounds the stretch.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from seepflow.arrays import Flags, Floats
 from seepflow.checks import places
-from seepflow.checks.blocks import DEFAULT_DEPTH, Block, depths_between, weakest, weight_above
 from seepflow.checks.results import CheckResult, Term
 from seepflow.checks.soils import Kinds
 from seepflow.geometry import Section, Zone
 from seepflow.geometry.lines import clipped, edges_of, near, overlap, x_spans
 from seepflow.water import Water
-from seepflow.water.overburden import across, share_of
+from seepflow.water.aquifers import inner_heads
+from seepflow.water.overburden import Spots, across, share_of
 from seepflow.water.overburden import place as place_in
 
 _FORMULA = "F = σv / u;  required thickness = u / γ"
-_COLUMNS = 200  # across the stretch, at each depth that is tried
+_BOUNDING = 0.05  # of a stretch's width: a wall this near one of its ends bounds it
 
 
 @dataclass(frozen=True, eq=False)
 class Base:
-    """One unbroken run of a layer's base, under the stretch.
+    """One unbroken run of a base under the stretch, and its name in words.
 
     `tops` are above the stations: on the ground or, where `roofed`, on the floor of a cavity.
     """
 
-    material: str
+    name: str
     stations: places.Stations
     line: Floats
     tops: Floats
@@ -43,26 +47,26 @@ class Bases:
 
 
 def place(section: Section, drawn: Floats, kinds: Kinds) -> Bases:
-    """Find the base of every layer under the drawn edges, and the model's where it has a boundary.
-
-    A layer whose material has no weight is left to `other_blocks`.
-    """
+    """Find every base under the drawn edges. One under a material with no weight is left out."""
     left, right = section.ground[[0, -1], 0]
     spans = [(max(low, left), min(high, right)) for low, high in x_spans(drawn)]
     if not (spans := [(low, high) for low, high in spans if high - low > section.tolerance]):
         raise places.Misplaced("along", "the line has no soil under it")
     line = drawn.reshape(-1, 2)[np.argsort(drawn[:, :, 0].ravel(), kind="stable")]
     bases, points = [], [np.zeros((0, 3))]
-    for zone, run in _undersides(section, kinds):
+    for name, run in (*layer_bases(section, kinds), *_toes(section, spans)):
         edges = np.concatenate([clipped(run, low, high) for low, high in spans])
         x, y = edges.mean(axis=1).T
-        edges = places.cut_at_walls(
-            section, edges[y < _tops(section, x, line)[0][:, 1] - section.tolerance]
-        )
-        if len(edges) and not kinds.weightless[zone.index]:
-            along = places.stations(edges[np.argsort(edges[:, 0, 0])])
-            tops, roofed = _tops(section, along.points[:, 0], line)
-            bases.append(Base(zone.material, along, edges.reshape(-1, 2), tops, roofed))
+        tops = soil_tops(section, place_in(section, x, np.interp(x, *line.T)))[0]
+        edges = places.cut_at_walls(section, edges[y < tops[:, 1] - section.tolerance])
+        if not len(edges):
+            continue
+        along = places.stations(edges[np.argsort(edges[:, 0, 0])])
+        x = along.points[:, 0]
+        above = place_in(section, x, along.points[:, 1] + places.CLEAR * section.tolerance)
+        if not np.array(kinds.weightless)[above.material].all():
+            tops, roofed = soil_tops(section, place_in(section, x, np.interp(x, *line.T)))
+            bases.append(Base(name, along, edges.reshape(-1, 2), tops, roofed))
             spots, depths = along.points[12::25], (tops - along.points)[12::25, 1]
             points.append(
                 np.column_stack([spots, np.maximum(np.ptp(edges[:, :, 0]) / 8, depths / 12)])
@@ -70,10 +74,9 @@ def place(section: Section, drawn: Floats, kinds: Kinds) -> Bases:
     return Bases(line, spans, tuple(bases), np.concatenate(points))
 
 
-def _tops(section: Section, x: Floats, line: Floats) -> tuple[Floats, Flags]:
-    """Return the top of the soil under or around the line. A tunnel's roof holds down nothing."""
-    columns = section.columns
-    spots = place_in(section, x, np.interp(x, *line.T))
+def soil_tops(section: Section, spots: Spots) -> tuple[Floats, Flags]:
+    """Return the top of the soil at each spot, and whether that is the floor of a cavity."""
+    columns, x = section.columns, spots.x
     band, last, share = (
         spots.band,
         columns.start[spots.strip + 1] - 1,
@@ -87,6 +90,30 @@ def _tops(section: Section, x: Floats, line: Floats) -> tuple[Floats, Flags]:
         if not rests.any():
             return np.column_stack([x, top]), band < last
         band = band + rests
+
+
+def layer_bases(section: Section, kinds: Kinds) -> Iterator[tuple[str, Floats]]:
+    """Yield the name and edges of each layer's base, and of each head that is held in the soil."""
+    for zone, edges in _undersides(section, kinds):
+        yield f"The base of '{zone.material}'", edges
+    for name, edges in inner_heads(section):
+        yield f"The fixed head '{name}'", edges
+
+
+def _toes(section: Section, spans: list[tuple[float, float]]) -> Iterator[tuple[str, Floats]]:
+    """Yield the level of the toe of each wall that bounds a span, where that level is in soil."""
+    for name, lines in section.walls.items():
+        corners = np.concatenate([np.zeros((0, 2)), *lines])
+        if not len(corners) or np.ptp(corners[:, 1]) <= section.reach:
+            continue
+        toe = corners[:, 1].min()
+        for low, high in spans:
+            slack = max(_BOUNDING * (high - low), section.reach)
+            if np.abs(corners[:, :1] - (low, high)).min() <= slack:
+                level = shapely.LineString([(low, toe), (high, toe)]) & section.soil
+                parts = map(shapely.get_coordinates, shapely.get_parts(level))
+                edges = np.sort(edges_of(parts), axis=1)
+                yield f"The plug down to the toe of '{name}'", edges
 
 
 def _undersides(section: Section, kinds: Kinds) -> Iterator[tuple[Zone, Floats]]:
@@ -121,7 +148,7 @@ def evaluate(water: Water, placed: Bases, required: float | None) -> CheckResult
         shape=placed.stretch,
         note="There is no pore pressure under the layers that could lift."
         if placed.bases
-        else "No layer's base lies under this stretch, and the model's base there has no boundary.",
+        else "No layer's base or fixed head lies under this stretch, and no wall bounds it.",
         required_thickness=0.0,
     )
 
@@ -165,18 +192,20 @@ def _at_base(water: Water, base: Base, required: float | None) -> CheckResult | 
             Term("u", "mean pore pressure under the base", pressure, "pressure"),
         ),
         shape=base.line[np.argsort(base.line[:, 0], kind="stable")],
-        note=f"The base of '{base.material}' governs.",
+        note=f"{base.name} governs.",
         required_thickness=pressure / weight,
     )
 
 
 def _lift(water: Water, along: places.Stations) -> Floats:
-    """Return the greater of the pressures on a base's two sides: each soil may have its own."""
+    """Return the greatest of the pressures on a base's two sides, and that of any source there."""
     step = places.CLEAR * water.section.tolerance * places.left_normals(along.steps)
     sides = [
         water.pressure(along.points + s) + water.state.case.gamma_w * s[:, 1] for s in (step, -step)
     ]
-    return np.asarray(np.maximum(np.nan_to_num(np.fmax(*sides)), 0.0))
+    if water.undrained:
+        sides.append(water.source_pressure(along.points))
+    return np.asarray(np.maximum(np.nan_to_num(np.fmax.reduce(sides)), 0.0))
 
 
 def _holding(water: Water, points: Floats, tops: Floats, roofed: Flags) -> tuple[Floats, Floats]:
@@ -186,28 +215,3 @@ def _holding(water: Water, points: Floats, tops: Floats, roofed: Flags) -> tuple
     if roofed.any():
         on_top[roofed] = _flooding(water, tops[roofed])
     return soil, on_top
-
-
-def other_blocks(water: Water, placed: Bases) -> Iterator[Block | None]:
-    """Yield the worst block on each base, and at each other depth."""
-    section, case = water.section, water.state.case
-    axisymmetric, least = case.analysis == "axisymmetric", DEFAULT_DEPTH[case.units]
-    rows = [(b.stations, b.tops, b.roofed, _lift(water, b.stations)) for b in placed.bases]
-    level = places.stations(
-        np.array([[[low, 0.0], [high, 0.0]] for low, high in placed.spans]), _COLUMNS
-    )
-    tops, roofed = _tops(section, level.points[:, 0], placed.stretch)
-    for depth in depths_between(least, tops[:, 1].max() - section.soil.bounds[1] - section.reach):
-        along = places.Stations(tops - (0, depth), level.steps)
-        rows.append((along, tops, roofed, np.maximum(water.pressure(along.points), 0.0)))
-    for along, tops, roofed, lift in rows:
-        if np.nanmax(lift, initial=0.0) > 0:
-            stress = np.add(*_holding(water, along.points, tops, roofed))
-            stress += weight_above(water, place_in(section, *along.points.T), buoyant=False)
-            yield weakest(
-                along.points,
-                (tops - along.points)[:, 1],
-                along.plan_areas(axisymmetric),
-                stress,
-                lift,
-            )

@@ -6,6 +6,7 @@ from seepflow.model.earthworks import Earthwork, Placing
 from seepflow.model.likely_mistakes import likely_mistakes
 from seepflow.model.loading import load
 from seepflow.model.parts.analyses import (
+    BasalHeave,
     Check,
     CheckFactors,
     Circle,
@@ -15,6 +16,7 @@ from seepflow.model.parts.analyses import (
     Mesh,
     Method,
     RandomVariable,
+    Settlement,
     Stability,
     TensionCrack,
     Uplift,
@@ -61,6 +63,7 @@ from seepflow.reading.limits import limit, past_limit
 from seepflow.reading.units import UnitNames
 
 __all__ = [
+    "BasalHeave",
     "Bedding",
     "Boundary",
     "Case",
@@ -101,6 +104,7 @@ __all__ = [
     "Saturated",
     "SeepageFace",
     "Series",
+    "Settlement",
     "Shaft",
     "Smear",
     "SoilCurve",

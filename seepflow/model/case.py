@@ -276,6 +276,12 @@ class Case(Part):
         return {name: load for name, load in self.loads.items() if isinstance(load, LineLoad)}
 
     @property
+    def settlement_spans(self) -> dict[str, tuple[float, float]]:
+        """The least and greatest x of each place at which settlement is read, by dotted path."""
+        checks = {f"checks.{n}": c.span for n, c in self.checks.items() if c.type == "settlement"}
+        return {f"settlements.{name}": (x, x) for name, x in self.settlements.items()} | checks
+
+    @property
     def mesh_path(self) -> Path | None:
         return self._folder / self.mesh.file.replace("\\", "/") if self.mesh.file else None
 

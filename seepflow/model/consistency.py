@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from seepflow.errors import InputError
 from seepflow.model.case import Case
-from seepflow.model.parts.analyses import ExitGradient, Heave, Uplift
+from seepflow.model.parts.analyses import BasalHeave, ExitGradient, Heave, Uplift
 from seepflow.model.parts.devices import is_inside, is_per_length
 from seepflow.model.parts.materials import Material, Saturated, SoilTable
 from seepflow.model.paths import SHAFT_CHECKS
@@ -192,8 +192,9 @@ def _name_faults(state: State) -> Iterator[Notice]:
                     "this key is missing. Add the stretch to be checked.",
                 )
             elif (
-                isinstance(part, Heave)
+                isinstance(part, Heave | BasalHeave)
                 and part.wall not in case.walls
+                and not (part.wall == "lining" and case.shaft)
                 and f"walls.{part.wall}" not in state.idle
             ):
                 hint = nearest(part.wall, case.walls, "The walls are")
@@ -334,6 +335,8 @@ def _lacking(state: State, material: Material) -> Iterator[tuple[str, str]]:
             yield "unit_weight", "The undrained response to a change of load needs it."
         elif needs_weights(state):
             yield "unit_weight", "The effective stress that compresses the soil needs it."
+        elif any(isinstance(check, BasalHeave) for check in case.checks.values()):
+            yield "unit_weight", "A check of basal heave needs the weight of every soil."
         elif weighed and case.shaft:
             yield "unit_weight", "A shaft's uplift and exit-gradient checks need it."
     if case.stability and not material.impenetrable:

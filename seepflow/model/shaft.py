@@ -7,7 +7,7 @@ from seepflow.arrays import Points
 from seepflow.errors import InputError
 from seepflow.model.case import Case
 from seepflow.model.earthworks import Earthwork
-from seepflow.model.parts.analyses import Check, ExitGradient, Heave, Uplift
+from seepflow.model.parts.analyses import Check, ExitGradient, Force, Heave, Uplift
 from seepflow.model.parts.devices import SeepageFace, Wall
 from seepflow.model.parts.layout import Shaft
 
@@ -66,7 +66,7 @@ def dug_to(case: Case, shaft: Shaft, ground: Points, depth: float) -> Case:
     own: dict[str, Check] = {"exit_gradient": ExitGradient(), "uplift": Uplift(), "heave": Heave()}
     checks = {
         name: check.model_copy(update={"along": floor})
-        if not isinstance(check, Heave) and not check.along
+        if isinstance(check, ExitGradient | Uplift | Force) and not check.along
         else check
         for name, check in (own | case.checks).items()
         if not (isinstance(check, Heave) and check.wall == "lining")

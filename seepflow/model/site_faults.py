@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from seepflow.model.case import Case
+from seepflow.model.parts.analyses import BasalHeave
 from seepflow.model.parts.materials import Material
 from seepflow.model.state import State
 from seepflow.notices import Notice, fault
@@ -10,12 +11,13 @@ from seepflow.reading.words import nearest
 
 
 def site_faults(case: Case, states: Sequence[State]) -> Iterator[Notice]:
-    if case.settlements and not any(
+    gauges = [path for state in states for path in state.case.settlement_spans]
+    if gauges and not any(
         soil.compressibility for state in states for soil in state.case.materials.values()
     ):
         yield fault(
             "missing-key",
-            f"settlements.{next(iter(case.settlements))}",
+            gauges[0],
             "no material has a `compressibility`, so nothing can settle. Give one to each soft "
             "soil, as in compressibility = { mv = 5e-4 }.",
         )
@@ -31,6 +33,9 @@ def site_faults(case: Case, states: Sequence[State]) -> Iterator[Notice]:
                 hint = nearest(soil, state.case.materials, "The materials are")
                 cause = f"no material is named '{soil}'. {hint}"
                 yield fault("unknown-name", f"checks.{name}.across", cause, soil)
+            if isinstance(check, BasalHeave) and check.width is None and case.analysis == "plane":
+                cause = "this key is missing. Give the pit's full width, even in a half section."
+                yield fault("missing-key", f"checks.{name}.width", cause)
     yield from _recharge_faults(states)
 
 
@@ -57,7 +62,7 @@ def needs_weights(state: State) -> bool:
     by_ratio = [soil for soil in case.materials.values() if _by_ratio(soil)]
     if state.duration and any(soil.specific_storage is None for soil in by_ratio):
         return True
-    return bool(case.settlements and (by_ratio or state.earthworks))
+    return bool(case.settlement_spans and (by_ratio or state.earthworks))
 
 
 def _by_ratio(soil: Material) -> bool:

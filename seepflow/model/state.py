@@ -84,6 +84,17 @@ class State:
     def response(self) -> Response:
         return response_of(self.drawdown, self.duration)
 
+    @property
+    def follows_each_step(self) -> bool:
+        """Whether a transient stage is assessed at every time step, or only at reported times.
+
+        A check that is switched off counts, since a settlement remembers the greatest stress.
+        """
+        case = self.case
+        weighed = any(any(soil.unit_weights) for soil in case.materials.values())
+        later = any(path.startswith("checks.") for path in self.idle)
+        return bool(case.checks or case.stability or case.settlements or weighed or later)
+
     def at(self, time: float) -> Self:
         """Return the state at a time from the stage's start. A series is level beyond its ends."""
         state = self

@@ -75,6 +75,12 @@ def _stage(stage: StageResult) -> dict[str, Any]:
             name: {"factor_of_safety": _plain(least.factor_of_safety), "time": _plain(least.time)}
             for name, least in stage.least.items()
         }
+    if stage.cross_checks:
+        block["cross_checks"] = {
+            kind: {"description": each.description}
+            | _given(value=each.value, limit=each.limit, time=each.time, shape=each.shape)
+            for kind, each in stage.cross_checks.items()
+        }
     return block
 
 

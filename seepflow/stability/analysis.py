@@ -41,7 +41,7 @@ def analyse_stability(
         return StabilityResults({}, ())
     if state.drawdown == "three-stage" and before is None:
         raise InputError.at(f"{state.path}.drawdown", "it needs a stage before it. Add one.")
-    task = _task(water, before if state.drawdown == "three-stage" else None, options)
+    task = task_of(water, before, options)
     threads = 1 if task.is_given else threads or cores()
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as pool:
         find = Finder(threads, pool)
@@ -54,7 +54,9 @@ def analyse_stability(
     return StabilityResults(methods, (*of_search.of_case(task), *_by_cause(methods.values())))
 
 
-def _task(water: Water, before: Water | None, options: Stability) -> Task:
+def task_of(water: Water, before: Water | None, options: Stability) -> Task:
+    """Return a stage's slope, with design strengths and loads. Only three-stage reads `before`."""
+    before = before if water.state.drawdown == "three-stage" else None
     factor = options.partial_factors.variable if options.partial_factors else 1.0
     slope = slope_of(with_design_loads(water, factor), before)
     strengths = strengths_of(water.state)

@@ -12,6 +12,7 @@ from seepflow.errors import SolverError
 from seepflow.model import Newmark
 from seepflow.notices import Notice, warning
 from seepflow.stability.critical import Critical
+from seepflow.stability.notices.of_search import of_yielding
 from seepflow.stability.results import Sliding, SlopeResult
 from seepflow.stability.slices.mass import Mass, Task, solve_mass
 
@@ -26,7 +27,7 @@ def with_newmark(
     result: SlopeResult, task: Task, newmark: Newmark, find: Callable[[Task, str], Critical]
 ) -> SlopeResult:
     """Return a method's result with its yield coefficient and displacement."""
-    ky = yield_coefficient(task, result.method, find)
+    ky, critical = yield_coefficient(task, result.method, find)
     if ky is None:
         return replace(result, displacement=0.0)
     if ky == 0:
@@ -37,7 +38,9 @@ def with_newmark(
     both = [slide(times, sense * newmark.scale * record, ky, gravity) for sense in (1, -1)]
     worse = max(both, key=lambda each: float(each.displacements[-1]))
     moved = float(worse.displacements[-1])
-    return replace(result, yield_coefficient=ky, displacement=moved, sliding=worse)
+    at_edge = [replace(each, methods=(result.method,)) for each in of_yielding(task, critical)]
+    notices = (*result.notices, *at_edge)
+    return replace(result, yield_coefficient=ky, displacement=moved, sliding=worse, notices=notices)
 
 
 def _fails_at_rest(method: str) -> Iterator[Notice]:
@@ -47,8 +50,8 @@ def _fails_at_rest(method: str) -> Iterator[Notice]:
 
 def yield_coefficient(
     task: Task, method: str, find: Callable[[Task, str], Critical]
-) -> float | None:
-    """Return the least `seismic` at which F = 1; None if there is none up to 2 g.
+) -> tuple[float | None, Critical]:
+    """Return the least `seismic` at which F = 1, or None if over 2 g; and the search made there.
 
     Each search's critical mass has its own coefficient, at which the next search is made. These
     fall towards the least.
@@ -60,17 +63,17 @@ def yield_coefficient(
 
     found, seismic = shaken(0.0), 0.0
     if found.factor <= 1:
-        return 0.0
+        return 0.0, found
     for _ in range(_MOST_SEARCHES):
         own = _own_coefficient(task, method, found.minima[0].mass) if found.minima else None
         if own is None and found.factor < 1:
             own = found.factor * seismic
         if own is None and seismic == _STRONGEST:
-            return None
+            return None, found
         seismic = min(max(2 * seismic, _FIRST_TRY), _STRONGEST) if own is None else own
         found = shaken(seismic)
         if own is not None and found.factor > 1 - _SETTLED:
-            return seismic
+            return seismic, found
     raise SolverError(
         f"stability.newmark: the yield coefficient of '{method}' did not settle; at "
         f"{seismic:.4g} the factor is {found.factor:.4g}. Give the surface, or use another method."

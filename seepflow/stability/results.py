@@ -86,6 +86,22 @@ class SlipSurface:
 
 
 @dataclass(frozen=True, eq=False)
+class Slide:
+    """What a general search found. `surface` is (n, 2), from left to right."""
+
+    factor: float
+    surface: Floats
+    direction: str
+    #: The greatest vertical thickness of the mass.
+    depth: float
+    #: The method of slices; None for an infinite slope.
+    method: str | None = None
+    is_circle: bool = False
+    #: The depth of the tension crack, or 0.
+    crack: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
 class Trials:
     """The surfaces that a search solved, thinned for plotting; the lowest factor comes first.
 

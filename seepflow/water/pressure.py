@@ -8,19 +8,22 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seepflow.arrays import Floats
+from seepflow.arrays import Flags, Floats
 from seepflow.geometry import Section
+from seepflow.geometry.verticals import band_bottoms, cell_sides, elevations
 from seepflow.model import Material, State
 from seepflow.model.parts.effects import (
     PRESSURE,
     WEIGHT,
 )
+from seepflow.water.aquifers import drains_freely, inner_heads, is_on_source
 from seepflow.water.field import PressureField, as_points
 from seepflow.water.measured import Readings, measured_pressure
 from seepflow.water.overburden import Spots, ground_above, place, weigh
 from seepflow.water.standing import Stretches, load_pressures, water_levels
 
 _WET_STEPS = 24  # intervals down a band at which a seepage field is read for the water table
+_FINEST_CELL = 0.002  # of the model's size: the width to which lifted ground is located
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,11 @@ class Water:
         return self if self.before is None else self.before.last_drained
 
     @cached_property
+    def drained(self) -> Water:
+        """This stage's water once it has drained."""
+        return self if self.before is None else replace(self, before=None)
+
+    @cached_property
     def b_bar(self) -> Floats:
         """The B-bar of each material; NaN where it drains."""
         return np.array(
@@ -77,6 +85,19 @@ class Water:
         """Return the vertical stress of the soil, standing water and loads above each point."""
         spots = place(self.section, *as_points(points).T)
         return self.overburden(spots)[0] + self.surcharge(spots)
+
+    def source_pressure(self, points: Floats) -> Floats:
+        """Return the pressure of the aquifer or fixed head at each point; NaN where there is none.
+
+        The points lie on the bases of layers, or on fixed heads. Water is supplied there, so its
+        pressure does not fall with the load as that of the undrained soil above it does.
+        """
+        step = np.array([0.0, 3 * self.section.tolerance])
+        above, below = (self.drained.pressure(points + s) for s in (step, -step))
+        offset = self.state.case.gamma_w * step[1]
+        pressure = np.where(np.isnan(below), above + offset, below - offset)
+        fed = is_on_source(self.section, self.state.case, points, step, np.isnan(self.b_bar))
+        return np.where(fed, pressure, np.nan)
 
     def standing(self, x: ArrayLike) -> Floats:
         """Return the pressure of the water that stands on the ground at each x."""
@@ -152,7 +173,8 @@ class Water:
     def pore_pressure(self, spots: Spots, ru: bool = False, soil: Floats | None = None) -> Floats:
         """Return u; with `ru`, as stability takes it. `soil` is the overburden, if it is known.
 
-        Undrained, u = u before + B-bar × the change in total vertical stress.
+        Undrained, u = u before + B-bar × the change in total vertical stress. Water enters a
+        free-draining soil, or one that has lifted, at once: there u is at least the drained one.
         """
         case = self.state.case
         head = self._head(spots)
@@ -166,19 +188,24 @@ class Water:
             if held.any():
                 there = spots.where(held)
                 weight = self.overburden(there)[0] if soil is None else soil[held]
-                was, stress = self.before._pressure_and_stress(there, ru)
-                pressure[held] = was + b_bar[held] * (weight + self.surcharge(there) - stress)
+                was, stress = self.before.pressure_and_stress(there, ru)
+                undrained = was + b_bar[held] * (weight + self.surcharge(there) - stress)
+                is_open = drains_freely(case)[there.material] | self._has_lifted(there)
+                pressure[held] = np.where(is_open, np.maximum(undrained, pressure[held]), undrained)
         return pressure
 
     def consolidation_stress(self, spots: Spots, soil: Floats, pore: Floats) -> Floats:
         """Return the σ′v on which undrained strength depends, from the overburden and u now.
 
-        In an undrained stage it is that of the last drained one. Suction counts only up to a
-        material's `max_suction`, if it gives one. A surface load consolidates nothing, so it does
-        not count; but neither does the pore pressure that it raises take from σ′v.
+        In an undrained stage it is that of the last drained one, except that soil which has lifted
+        keeps no more than it has now. Suction counts only up to a material's `max_suction`, if it
+        gives one. A surface load consolidates nothing, so it does not count; but neither does the
+        pore pressure that it raises take from σ′v.
         """
         if self.before is not None:
-            return self.last_drained._consolidation_at(spots)
+            earlier = self.last_drained._consolidation_at(spots)
+            now = np.maximum(soil + self.surcharge(spots) - pore, 0.0)
+            return np.where(self._has_lifted(spots), np.minimum(earlier, now), earlier)
         suction = np.nan_to_num(self._each("max_suction"))[spots.material]
         stress = soil + self._standing_over(spots) - np.maximum(pore, -suction)
         if self.began_as is not None and (load := self.load(spots.x)).any():
@@ -193,7 +220,7 @@ class Water:
         stress = self.consolidation_stress(spots, soil, self.pore_pressure(spots, True, soil))
         return np.where(spots.inside, stress, 0.0)
 
-    def _pressure_and_stress(self, later: Spots, ru: bool) -> tuple[Floats, Floats]:
+    def pressure_and_stress(self, later: Spots, ru: bool = False) -> tuple[Floats, Floats]:
         """Return u and σv at a later stage's spots. Where fill comes, there is water or air."""
         spots = place(self.section, later.x, later.y)
         soil = self.overburden(spots)[0]
@@ -202,6 +229,27 @@ class Water:
             np.where(spots.inside, self.pore_pressure(spots, ru, soil), water),
             np.where(spots.inside, soil + self.surcharge(spots), water),
         )
+
+    def _has_lifted(self, spots: Spots) -> Flags:
+        sides, base = self._lifted_ground
+        cell = np.clip(np.searchsorted(sides, spots.x) - 1, 0, len(base) - 1)
+        return np.asarray(spots.y >= base[cell] - self.section.tolerance)
+
+    @cached_property
+    def _lifted_ground(self) -> tuple[Floats, Floats]:
+        """The sides of cells, and in each the lowest level at which a source exceeds σv."""
+        section = self.section
+        sides = cell_sides(section, _FINEST_CELL * section.size)
+        x = (sides[:-1] + sides[1:]) / 2
+        cell, y = band_bottoms(section, x)
+        for _, edges in inner_heads(section):
+            crossed = np.flatnonzero(np.isfinite(level := elevations(edges, x)))
+            cell, y = np.r_[cell, crossed], np.r_[y, level[crossed]]
+        points = np.column_stack([x[cell], y])
+        lifts = self.source_pressure(points) > self.total_stress(points)
+        base = np.full(len(x), np.inf)
+        np.minimum.at(base, cell[lifts], y[lifts])
+        return sides, base
 
     def _head(self, spots: Spots, signed: bool = False) -> Floats:
         """Return the drained pressure head. If `signed`, it is negative above a line."""

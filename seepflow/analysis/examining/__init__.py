@@ -8,31 +8,26 @@ from seepflow.analysis.examining import (
     lifts,
     near_limit,
     outlets,
-    piles,
+    settlement,
     strengths,
     stresses,
     supports,
     water_sources,
-    weak_planes,
 )
 from seepflow.analysis.examining.inquiry import Inquiry
-from seepflow.analysis.examining.near_limit import settled
-from seepflow.checks import other_mechanisms
+from seepflow.checks import ravelling_faces
 from seepflow.notices import Notice
 
-__all__ = ["Inquiry", "doubts_in", "settled"]
+__all__ = ["Inquiry", "doubts_in"]
 
 
 def doubts_in(inquiry: Inquiry) -> Iterator[Notice]:
     """Yield the doubts, warnings and notes of a stage that has been solved."""
     sealed = list(ground.sealed_ground(inquiry))
     yield from sealed
-    # Under sealed ground every thin block fails, and the seal is the cause to name.
     if not any(notice.severity == "doubt" for notice in sealed):
-        blocks = (
-            n for each in inquiry.times for n in other_mechanisms(each.waters.checks, each.checks)
-        )
-        yield from {notice.path: notice for notice in reversed(list(blocks))}.values()
+        faces = [n for at in inquiry.times for n in ravelling_faces(at.waters.checks, at.checks)]
+        yield from {notice.path: notice for notice in reversed(faces)}.values()
     for test in (
         ground.loads_in_cuts,
         ground.source_covered,
@@ -50,19 +45,15 @@ def doubts_in(inquiry: Inquiry) -> Iterator[Notice]:
         strengths.idle_loads,
         strengths.never_wet,
         supports.heads_off_the_face,
-        supports.sliding_on_sheets,
-        stresses.ground_lifts,
         stresses.history_outgrown,
         stresses.other_vertical_sense,
         outlets.between_wells,
         strengths.stronger_exceptions,
         strengths.variable_loads_consolidate,
-        piles.piles_that_give_way,
+        supports.piles_without_limit,
         strengths.frictionless_cohesion,
         near_limit.coarse_slices,
-        weak_planes.missed_by_circles,
-        weak_planes.shallower_crack,
-        weak_planes.beyond_the_limits,
         lifts.between_lifts,
+        settlement.limits_of_the_method,
     ):
         yield from test(inquiry)

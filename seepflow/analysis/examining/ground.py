@@ -10,7 +10,7 @@ from seepflow.arrays import Flags, Floats
 from seepflow.checks.places import CLEAR, left_normals, lengths, stations
 from seepflow.geometry import Section, lines_of
 from seepflow.geometry.lines import edges_of, near, x_spans
-from seepflow.model import Case, Force, Heave, Load
+from seepflow.model import Case, ExitGradient, Heave, Load, Uplift
 from seepflow.notices import Notice, doubt, note, warning
 from seepflow.water import Water
 from seepflow.water.standing import Stretches
@@ -65,7 +65,7 @@ def _spans(inquiry: Inquiry) -> dict[str, list[tuple[float, float]]]:
         shape = found.checks[name].shape
         if isinstance(check, Heave) and len(shape):
             spans[f"checks.{name}"] = [(shape[:, 0].min(), shape[:, 0].max())]
-        elif not isinstance(check, Heave | Force) and len(shape):
+        elif isinstance(check, ExitGradient | Uplift) and len(shape):
             drawn = edges_of(lines_of(check.along, section.curves, "checks"))
             # A stretch in a tunnel, or on a face under an overhang, is not on this ground.
             spans[f"checks.{name}"] = [] if _is_roofed(section, drawn) else x_spans(drawn)

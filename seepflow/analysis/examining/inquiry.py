@@ -126,7 +126,8 @@ def remade(waters: Waters, change: Callable[[Case], Case]) -> Waters:
             began_as=water.began_as and again(water.began_as),
         )
 
-    return Waters(again(waters.slope), again(waters.checks), waters.held and again(waters.held))
+    held = waters.held and again(waters.held)
+    return Waters(again(waters.slope), again(waters.checks), held, waters.past)
 
 
 def with_stability(case: Case, **keys: Any) -> Case:

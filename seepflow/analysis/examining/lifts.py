@@ -12,6 +12,7 @@ from seepflow.analysis.examining.inquiry import Inquiry
 from seepflow.analysis.preparing import section_of, steady_to
 from seepflow.analysis.results import StageResult
 from seepflow.checks import run_checks
+from seepflow.checks.results import HYDRAULIC
 from seepflow.errors import InputError, SolverError
 from seepflow.model import ExitGradient, State, Uplift, resolve_states
 from seepflow.notices import Notice, doubt
@@ -26,7 +27,7 @@ _ON_THE_FLOOR = 1e-4  # of the length of the outline of what is dug
 def between_lifts(inquiry: Inquiry) -> Iterator[Notice]:
     """Try the floor just above the base of each tight layer that this stage digs through."""
     stage, last, unit = inquiry.stage, inquiry.last, inquiry.case.unit_names.length
-    judged = [check for check in stage.checks.values() if check.type != "force"]
+    judged = [check for check in stage.checks.values() if check.type in HYDRAULIC]
     if (
         last is None
         or stage.seepage is None
@@ -55,7 +56,7 @@ def between_lifts(inquiry: Inquiry) -> Iterator[Notice]:
             )
             return
         for name, check in run_checks(waters_of(section, state, field, None).checks).checks.items():
-            if check.passed is False:
+            if check.passed is False and check.type in HYDRAULIC:
                 depth = "" if state.depth is None else f", a depth of {state.depth:.3g} {unit}"
                 yield doubt(
                     "fails-between-lifts",

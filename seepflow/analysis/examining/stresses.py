@@ -1,4 +1,4 @@
-"""What the stresses in the ground say that no slide shows: uplift, and a history outgrown."""
+"""Stresses that the case may not mean: an outgrown stress history, and one-way shaking."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -8,11 +8,10 @@ import numpy as np
 from seepflow.analysis.examining.inquiry import Inquiry, with_materials, with_stability
 from seepflow.arrays import Floats
 from seepflow.geometry import Section
-from seepflow.notices import Notice, doubt
+from seepflow.notices import Notice
 from seepflow.water.overburden import place
 
 _COLUMNS = 120
-_LIFTS = 1.02  # times the overburden: a pore pressure above this is beyond the mesh's error
 _LOADED = 1.02
 
 
@@ -28,31 +27,6 @@ def _in_bands(section: Section, height: float) -> tuple[Floats, Floats]:
         points += [(at, y) for y in low + height * (high - low)]
     found = np.reshape(points, (-1, 2))
     return found[:, 0], found[:, 1]
-
-
-def ground_lifts(inquiry: Inquiry) -> Iterator[Notice]:
-    """A slide in total stress, or one on a fixed base, does not feel water that lifts a layer."""
-    found, section = inquiry.found, inquiry.stage.section
-    water, checked = found.waters.checks, any(c.type == "uplift" for c in found.checks.values())
-    said = any(notice.code == "ground-lifts" for notice in found.notices)
-    if not found.stability or checked or said or water.is_dry:
-        return
-    x, y = _in_bands(section, 1e-3)
-    spots, soils = place(section, x, y), list(water.state.case.materials.values())
-    stress = water.overburden(spots)[0] + water.surcharge(spots)
-    pore = np.nan_to_num(water.pressure(np.column_stack([x, y])))
-    deep = section.ground_at(x) - y > 2 * inquiry.slight
-    deep &= np.array([any(soil.unit_weights) for soil in soils])[spots.material]
-    ratio = np.where(deep & (stress > 0), pore / np.maximum(stress, 1e-30), 0.0)
-    if ratio[i := int(ratio.argmax())] > _LIFTS:
-        yield doubt(
-            "ground-lifts",
-            "stability",
-            f"at ({x[i]:.5g}, {y[i]:.5g}) the pore pressure is above the overburden: {pore[i]:.3g} "
-            f"against {stress[i]:.3g} {inquiry.case.unit_names.pressure}. The ground can lift "
-            "there, which the slide does not show. Relieve the pressure, and add an uplift check.",
-            (x[i], y[i]),
-        )
 
 
 def history_outgrown(inquiry: Inquiry) -> Iterator[Notice]:

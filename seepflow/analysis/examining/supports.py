@@ -1,6 +1,5 @@
 """What a support is taken to hold by default, and may not."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -8,7 +7,7 @@ import numpy as np
 import shapely
 
 from seepflow.analysis.examining.inquiry import Inquiry, with_support
-from seepflow.notices import Notice, warning
+from seepflow.notices import Notice
 
 
 def heads_off_the_face(inquiry: Inquiry) -> Iterator[Notice]:
@@ -35,23 +34,14 @@ def heads_off_the_face(inquiry: Inquiry) -> Iterator[Notice]:
         yield from inquiry.weigh("head-not-on-face", path, words, other, at, least=None)
 
 
-def sliding_on_sheets(inquiry: Inquiry) -> Iterator[Notice]:
-    """An `interface` limits pull-out only. The soil over a sheet can slide on it too."""
-    case, section = inquiry.stage.state.case, inquiry.stage.section
-    soils, weaker = list(case.materials.values()), []
-    for name, support in case.supports.items() if inquiry.found.stability else ():
-        if support.interface is None or support.type != "geosynthetic":
-            continue
-        around = section.material_at(np.array(support.rows).mean(axis=1))
-        friction = max((soils[i].friction_angle or 0.0 for i in around if i >= 0), default=0.0)
-        own = support.interface.friction_angle
-        if math.tan(math.radians(own)) < 0.99 * math.tan(math.radians(friction)):
-            weaker.append(name)
-    if weaker:
-        yield warning(
-            "sliding-on-sheet",
-            f"supports.{weaker[0]}.interface",
-            "it is weaker than the soil, but limits only pull-out: a slide along the sheet has the "
-            "soil's strength. To examine that, draw a thin layer of this strength on the lowest "
-            "sheet, and search for non-circular surfaces.",
-        )
+def piles_without_limit(inquiry: Inquiry) -> Iterator[Notice]:
+    """A pile with no `shear` carries whatever the soil can pass into it."""
+    for name, pile in inquiry.stage.state.case.supports.items() if inquiry.found.stability else ():
+        if pile.type == "pile" and pile.shear is None:
+            words = (
+                "it is not given, so the pile is taken to carry whatever the soil presses on it.",
+                "If it broke",
+                "Give the shear that one pile can carry, with its bending allowed for.",
+            )
+            without = inquiry.supposing(partial(with_support, name=name, shear=0.0))
+            yield from inquiry.weigh("pile-unlimited", f"supports.{name}.shear", words, without)

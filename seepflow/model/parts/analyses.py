@@ -118,7 +118,7 @@ class Uplift(Factored):
 
 
 class Heave(Factored):
-    """Heave of Terzaghi's prism beside a wall."""
+    """Hydraulic heave of Terzaghi's prism beside a wall."""
 
     type: Annotated[Literal["heave"], keyword("heave"), FLOW | PLACE] = "heave"
     wall: Annotated[StrictStr, FLOW | PLACE] = "lining"
@@ -131,10 +131,53 @@ class Force(_Check):
     along: Annotated[Along, FLOW | PLACE]
 
 
+class BasalHeave(_Check):
+    """Undrained bearing failure under a pit's floor, by Terzaghi and by Bjerrum and Eide.
+
+    `width` is the pit's full width, even in a half section. Round an axis it is by default the
+    diameter of the wall.
+    """
+
+    type: Annotated[Literal["basal-heave"], keyword("basal-heave"), FLOW | PLACE] = "basal-heave"
+    wall: Annotated[StrictStr, FLOW | PLACE] = "lining"
+    width: Annotated[Size | None, PLACE] = None
+
+
+class Settlement(_Check):
+    """A limit on the settlement at one `x`, or between two. The factor is `limit` over the value.
+
+    `max_slope` limits the difference in settlement between any two points, over their distance.
+    """
+
+    type: Annotated[Literal["settlement"], keyword("settlement"), FLOW | PLACE] = "settlement"
+    x: Annotated[float | tuple[float, float], several(LENGTH, exactly=2, or_one=True), PLACE]
+    limit: Annotated[Size, LABEL]
+    max_slope: Annotated[Annotated[float, number("a ratio", above=0, below=1)] | None, LABEL] = None
+
+    @model_validator(mode="after")
+    def _has_a_slope(self) -> Self:
+        if self.max_slope is not None and self.span[0] == self.span[1]:
+            raise InputError.at(
+                "max_slope", "one point has no slope. Give the building's extent, as x = [a, b]."
+            )
+        return self
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest x."""
+        ends = self.x if isinstance(self.x, tuple) else (self.x,)
+        return min(ends), max(ends)
+
+    @property
+    def required_factor(self) -> float | None:
+        """`required`, which is 1 by default."""
+        return self.required or 1.0
+
+
 if TYPE_CHECKING:
-    Check: TypeAlias = ExitGradient | Uplift | Heave | Force
+    Check: TypeAlias = ExitGradient | Uplift | Heave | Force | BasalHeave | Settlement
 else:
-    Check = one_of("type", ExitGradient, Uplift, Heave, Force)
+    Check = one_of("type", ExitGradient, Uplift, Heave, Force, BasalHeave, Settlement)
 
 
 class Circle(Part):
@@ -222,6 +265,7 @@ class Stability(Part):
     gap: Annotated[float, number("a ratio", least=0.0005, below=1), STRENGTH] = 0.01
     max_elements: Annotated[int, whole(50, "nodes"), STRENGTH] = 6000
     max_seconds: Annotated[Positive, STRENGTH] = 300.0
+    cross_check: Annotated[StrictBool, LABEL] = True
     required: Annotated[Positive | None, LABEL] = None
 
     @model_validator(mode="after")

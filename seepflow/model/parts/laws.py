@@ -77,15 +77,22 @@ class PartialFactors(Part):
     undrained: _Factor = 1.0
     variable: _Factor = 1.0
     support: _Factor = 1.0
+    anchor: Annotated[Annotated[float, number("a ratio", least=1, most=10)] | None, STRENGTH] = None
+
+    def of_support(self, kind: str) -> float:
+        """Return the divisor for a type of support. `anchor`, if given, replaces `support`."""
+        return self.anchor if kind == "anchor" and self.anchor is not None else self.support
 
 
-#: The recommended values of EN 1997-1:2004, annex A, for both of the named sets.
-EC7_SLOPES = {"friction": 1.25, "cohesion": 1.25, "undrained": 1.4, "variable": 1.3, "support": 1.0}
-_SETS = keyword("EC7-DA1-C2", "EC7-DA3")
+#: The recommended values of EN 1997-1:2004, annex A, read second-hand. The two sets differ only in
+#: the factor on prestressed anchors (table A.12).
+_M2 = {"friction": 1.25, "cohesion": 1.25, "undrained": 1.4, "variable": 1.3, "support": 1.0}
+EC7_SLOPES = {"EC7-DA1-C2": _M2 | {"anchor": 1.1}, "EC7-DA3": _M2}
+_SETS = keyword(*EC7_SLOPES)
 
 
 def _by_name(value: Any) -> Any:
-    return EC7_SLOPES if isinstance(value, str) and _SETS.read(value) else value
+    return EC7_SLOPES[_SETS.read(value)] if isinstance(value, str) else value
 
 
 #: Annotates a key of `PartialFactors` that also takes the name of a set.

@@ -12,6 +12,7 @@ from seepflow.analysis.results import (
     RUN_STOPPED,
     Analysis,
     Comparison,
+    CrossCheck,
     Least,
     Moment,
     Profile,
@@ -106,6 +107,9 @@ _ROWS: tuple[tuple[str, type, str | None], ...] = (
     ("profile", Profile, None),
     ("wall-pressure", WallPressure, None),
     ("line-load", model.LineLoad, None),
+    ("basal-heave", model.BasalHeave, None),
+    ("settlement", model.Settlement, None),
+    ("cross-check", CrossCheck, None),
 )
 CLASSES: dict[str, Any] = {name: made for name, made, _ in _ROWS}
 NAMES = {made: name for name, made, _ in _ROWS}

@@ -29,13 +29,15 @@ def design_table(case: Case) -> Table:
         found += [(f"loads.{name}.{key}", value, value * factors.variable)] * load.variable
     for name, support in case.supports.items():
         given = {key: getattr(support, key) for key in _OF_SUPPORTS}
-        found += [(f"supports.{name}.{k}", v, v / factors.support) for k, v in given.items() if v]
+        divisor = factors.of_support(support.type)
+        found += [(f"supports.{name}.{k}", v, v / divisor) for k, v in given.items() if v]
     rows: list[list[Cell]] = [
         [path, rounded(value, 4), rounded(design, 4), unit_of(path, case)]
         for path, value, design in found
     ]
+    listed = ", ".join(f"{key} {value:g}" for key, value in vars(factors).items() if value)
     note = (
-        f"Partial factors: {', '.join(f'{key} {v:g}' for key, v in vars(factors).items())}. A "
+        f"Partial factors: {listed}. A "
         "curved envelope is divided by the greater of those on friction and cohesion. A variable "
         "load acts only where it harms. F is the overdesign factor."
     )

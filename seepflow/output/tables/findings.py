@@ -104,6 +104,8 @@ def findings(stage: StageResult) -> Iterator[Finding]:
                         seepage=None,
                         checks=least.checks,
                         stability=least.stability,
+                        settlements=least.settlements,
+                        consolidation=least.consolidation,
                     )
                     result = getattr(then, block)[key]
             yield Finding(key, then, result, factor, time, reported)

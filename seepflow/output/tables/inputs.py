@@ -21,7 +21,7 @@ _KEYS_BY_UNIT = {
     "{length}": "at along points bottom ground level head heads x screen diameter spacing depth "
     "datum suction_head piezometric_line polyline center radius entry exit tangent min_depth size "
     "depths embedment wall_depth excavate correlation_length length bond_length step width "
-    "max_head",
+    "max_head limit",
     "{pressure}": "cohesion max_suction pressure minimum reference_stress strength ucs pop "
     "adhesion normal_stress shear_strength shear",
     "{unit_weight}": "unit_weight unit_weight_saturated unit_weight_water",

@@ -33,6 +33,8 @@ _VALUE_NAMES = {
     "uplift": "Uplift pressure",
     "heave": "Excess head",
     "force": "Water force",
+    "basal-heave": "Net overburden",
+    "settlement": "Greatest settlement",
 }
 
 

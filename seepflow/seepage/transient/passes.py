@@ -106,7 +106,7 @@ def run_pass(
     keep_coarse: bool,
 ) -> Pass:  # fmt: skip
     run = Pass(coarse if keep_coarse else fine)
-    if fine.state.case.checks or fine.state.case.stability:
+    if fine.state.follows_each_step:
         run.march.history = History(run.march.equations)
     try:
         for time in _side_by_side(run, coarse, fine, times):

@@ -25,10 +25,13 @@ from seepflow.water import Water
 _RIVAL = 1.15  # another dip in the rough factors through time is bounded too, if it is within this
 
 
-def bound(waters: Mapping[float | None, Water], threads: int = 1) -> BoundsResult:
+def bound(
+    waters: Mapping[float | None, Water], threads: int = 1, enough: float = GREATEST
+) -> BoundsResult:
     """Return the bounds at the worst of some times, which are ranked on coarse meshes.
 
     A stage with no duration has the one time None. The bounds are the same on any `threads`.
+    Refinement stops once the factor is proved to be at least `enough`.
     """
     times, first = list(waters), next(iter(waters.values()))
     options = first.state.case.stability or Stability()
@@ -38,13 +41,14 @@ def bound(waters: Mapping[float | None, Water], threads: int = 1) -> BoundsResul
     for refusal in (r for each in sites for site in each for r in declining.of_site(site)):
         return _declined(options, *refusal)
     required = options.required_factor and max(options.required_factor, 1.0)
-    goal = Goal(options.gap, options.max_elements, time.monotonic() + options.max_seconds, required)
+    deadline = time.monotonic() + options.max_seconds
+    goal = Goal(options.gap, options.max_elements, deadline, required, enough)
     with ThreadPoolExecutor(1) if threads > 1 else nullcontext() as pool:
         (row, column), *others = _ranked(sites, pool)
         found = bracket(sites[row][column], goal, pool)
         lower = found.lower
         for i, j in others:  # each of these need only be proved no worse
-            rival = bracket(sites[i][j], replace(goal, enough=min(lower, GREATEST)), pool)
+            rival = bracket(sites[i][j], replace(goal, enough=min(lower, enough)), pool)
             lower = min(lower, rival.lower)
             if rival.upper < found.upper:
                 found, row, column = rival, i, j

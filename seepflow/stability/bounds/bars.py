@@ -50,7 +50,7 @@ def rows_of(water: Water, strengths: Strengths) -> Iterator[Row]:
     """Yield each row that has a capacity. One that leaves the soil ends where it first does."""
     section = water.section
     for name, support in water.state.case.supports.items():
-        share = 1 / (support.spacing * strengths.factors.support)
+        share = 1 / (support.spacing * strengths.factors.of_support(support.type))
         for ends in map(np.array, support.rows if support.tensile else ()):
             pieces = cut_to_soil(section.soil, (ends,), section.tolerance)
             lines = [sorted(p[[0, -1]], key=lambda at: math.dist(at, ends[0])) for p in pieces]

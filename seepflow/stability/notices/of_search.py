@@ -13,6 +13,7 @@ from seepflow.stability.slices.mass import Solution, Task
 
 _PRESSING = 0.005  # an end this close to a limit, over the surface's span, presses against it
 _ESCAPED = 0.97  # an unsolved surface matters if its likely factor is under this share of F
+_SKIN = 1.02  # times the minimum depth: a surface no deeper than this is limited by it
 _AMPLE = 1.5  # times the limit: a wider model would hardly take F down to it
 
 
@@ -73,12 +74,13 @@ def of_critical(task: Task, critical: Critical) -> Iterator[Notice]:
         simpler = (
             "Bishop's method gives" if task.options.search == "circular" else "simpler methods give"
         )
-        yield (doubt if search.escaped < task.limit <= worst.factor else warning)(
+        yield warning(
             "surfaces-unsolved",
             "stability",
-            f"it has no solution on {search.unsolved} of {search.tried} surfaces, and {simpler} "
-            f"about {search.escaped:.3g} on one of those, so the minimum may be lower. Add a "
-            "stability.tension_crack, or compare with 'bishop' or 'limit-analysis'.",
+            f"the method did not converge on {search.unsolved:,} of {search.tried:,} trial "
+            f"surfaces, and {simpler} about {search.escaped:.3g} on one of those, so the minimum "
+            "may be lower. Add a stability.tension_crack, or compare with 'bishop' or "
+            "'limit-analysis'.",
         )
     yield from _under_line_loads(task, critical)
 
@@ -108,7 +110,7 @@ def _at_limits(task: Task, search: Search, solution: Solution) -> Iterator[Notic
     """Say where a critical surface presses against a limit of the search or the model's edge."""
     base, ground, options = solution.mass.base, task.slope.ground, task.options
     near = _PRESSING * abs(base[-1, 0] - base[0, 0])
-    is_skin = solution.thickness <= 1.02 * search.region.bounds.min_depth
+    is_skin = solution.thickness <= _SKIN * search.region.bounds.min_depth
     for key, x in (("entry", base[0, 0]), ("exit", base[-1, 0])):
         limits = getattr(options, key)
         if limits and limits[0] < limits[1] and np.abs(np.array(limits) - x).min() <= near:
@@ -145,6 +147,23 @@ def _at_limits(task: Task, search: Search, solution: Solution) -> Iterator[Notic
             "the critical surface touches the model's base, which is an edge it cannot cross. "
             "Unless firm ground lies there, make the model deeper.",
         )
+
+
+def of_yielding(task: Task, critical: Critical) -> Iterator[Notice]:
+    """Warn where the surface that gives the yield coefficient ends at the model's edge."""
+    if critical.search is None or not critical.minima:
+        return
+    solution = critical.minima[0]
+    ends = solution.mass.base[[0, -1], 0]
+    if solution.thickness > _SKIN * critical.search.region.bounds.min_depth:
+        for x in [x for x in ends if _is_cut_off(task, x, _PRESSING * np.ptp(ends))][:1]:
+            yield warning(
+                "at-model-edge",
+                "stability.newmark",
+                f"the surface that yields first ends at the model's edge, x = {coordinate(x)}, so "
+                "the true yield coefficient may be lower, and the displacement greater. Make the "
+                "model wider.",
+            )
 
 
 def _is_cut_off(task: Task, x: float, near: float) -> bool:

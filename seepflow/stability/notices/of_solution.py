@@ -1,25 +1,20 @@
-"""What the forces on the slices say: tension, a small m-alpha, a stray thrust, a doubtful root."""
+"""What the forces on the slices say: a small m-alpha, a stray thrust, a doubtful root."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from seepflow.arrays import Floats
-from seepflow.errors import SolverError
 from seepflow.notices import Notice, doubt, note, warning
 from seepflow.reading.words import coordinate
 from seepflow.stability import kernel as k
-from seepflow.stability.critical import Finder
-from seepflow.stability.slices.equilibrium import LEAST_LAMBDA, without_side_shear
+from seepflow.stability.slices.equilibrium import LEAST_LAMBDA
 from seepflow.stability.slices.evidence import m_alpha
 from seepflow.stability.slices.mass import Solution, Task
 
 SMALL_M_ALPHA = 0.2
 _LIFTS = 1.02  # pore pressure over this many times the overburden lifts it
-_MUCH_TENSION = 0.95  # it is warned of if a crack would leave less than this share of F
 _SUBMERGED = 0.02  # standing water that weighs more than this share of the soil
-_NEAR_SPENCER = 1.03
 
 
 def among(x: Floats) -> str:
@@ -31,92 +26,38 @@ def among(x: Floats) -> str:
 def notices(
     task: Task, solution: Solution, table: dict[str, Floats], heights: Floats
 ) -> Iterator[Notice]:
-    method, lifted = solution.rules.method, list(_lifted(task, solution, table))
-    yield from lifted
+    method, lifted = solution.rules.method, _is_lifted(task, solution, table)
     yield from _under_water(task, solution, table)
-    if solution.factor == 0 and not lifted:
+    if solution.factor == 0:
         yield warning(
             "no-strength",
             "stability",
             "the surface has no strength to mobilise, so the factor of safety is 0. "
             "Look for pore pressure above the overburden, or a soil with no strength.",
         )
-    if solution.factor == 0:
         return
-    if not lifted:  # else they are only symptoms of that
-        yield from _tension(task, solution, table)
+    if not lifted:  # else these are only symptoms of the uplift, which the hydraulic search reports
         yield from _side_forces(solution, table, heights)
     if k.is_rigorous(method):
         yield from _of_roots(solution)
 
 
-def _lifted(task: Task, solution: Solution, table: dict[str, Floats]) -> Iterator[Notice]:
-    water, x, pore = task.slope.waters[0], table["x"], table["pore_pressure"]
+def _is_lifted(task: Task, solution: Solution, table: dict[str, Floats]) -> bool:
+    water, x = task.slope.waters[0], table["x"]
     overburden = solution.slices[:, k.STRESS] + water.standing(x) + water.load(x)
-    excess = pore - _LIFTS * overburden
-    lifted = excess > 1e-3 * overburden.max()
-    if lifted.any():
-        worst, unit = int(excess.argmax()), water.state.case.unit_names.pressure
-        yield doubt(
-            "ground-lifts",
-            "stability",
-            f"the pore pressure is above the overburden in {among(x[lifted])}: "
-            f"{pore[worst]:.3g} against {overburden[worst]:.3g} {unit}. The soil has no friction "
-            "there, and can fail by uplift before it slides. Relieve the pressure or weigh the "
-            "ground down, and add an uplift check.",
-            (x[worst], table["y_base"][worst]),
-        )
+    return bool((table["pore_pressure"] - _LIFTS * overburden > 1e-3 * overburden.max()).any())
 
 
 def _under_water(task: Task, solution: Solution, table: dict[str, Floats]) -> Iterator[Notice]:
-    """Some methods incline the water's own thrust between slices, or leave it out."""
-    method = k.METHODS[solution.rules.method]
-    if method not in ("ordinary", "corps", "lowe-karafiath", "wedge"):
-        return
-    if (
-        task.slope.waters[0].standing(table["x"]) @ table["width"]
-        <= _SUBMERGED * table["weight"].sum()
-    ):
-        return
-    try:
-        other = Finder(1, None)(task, "spencer").factor
-    except SolverError:
-        other = math.nan
-    compared = f" Spencer's is {other:.3g}." * math.isfinite(other)
-    mend = "Use 'spencer', 'morgenstern-price' or 'bishop'."
-    if method == "ordinary":
-        cause = f"under standing water this method's factor is too low.{compared} {mend}"
-        yield warning("too-low-under-water", "stability.methods", cause)
-    elif not solution.factor <= _NEAR_SPENCER * other:
-        yield (warning if other >= _NEAR_SPENCER * task.limit else doubt)(
-            "too-high-under-water",
+    """The ordinary method leaves out the thrust of standing water between slices."""
+    standing = task.slope.waters[0].standing(table["x"]) @ table["width"]
+    if solution.rules.method == k.ORDINARY and standing > _SUBMERGED * table["weight"].sum():
+        yield warning(
+            "too-low-under-water",
             "stability.methods",
-            "under standing water this method inclines the water's thrust between slices too, so "
-            f"its factor is too high.{compared} {mend}",
+            "under standing water this method's factor is too low. Use 'spencer', "
+            "'morgenstern-price' or 'bishop'.",
         )
-
-
-def _tension(task: Task, solution: Solution, table: dict[str, Floats]) -> Iterator[Notice]:
-    x, thrust = table["x"], table["side_normal"][:-1]
-    normal = table["effective_normal_force"] / table["base_length"]
-    pulled = normal < -1e-4 * np.abs(normal).max()
-    stretched = thrust < -max(0.05 * np.abs(thrust).max(initial=0), 1e-6 * table["weight"].sum())
-    stretched &= solution.rules.method != k.BISHOP
-    if not (pulled.any() or stretched.any()):
-        return
-    where = [f"tension on the base, in {among(x[pulled])}"] if pulled.any() else []
-    where += [f"tension between slices, in {among(x[:-1][stretched])}"] if stretched.any() else []
-    r = solution.correction / solution.factor
-    whole, cracked = without_side_shear(solution.slices.copy(), len(x), r)
-    share = whole / cracked if 0 < whole < cracked else 1.0
-    matters = share < _MUCH_TENSION or share * solution.factor < task.limit <= solution.factor
-    effect = "It adds next to nothing to the factor."
-    if share < 0.995:
-        effect = (
-            f"Soil cannot pull: with a dry stability.tension_crack the factor would be about "
-            f"{share * solution.factor:.3g}."
-        )
-    yield (warning if matters else note)("tension", "stability", f"{'; '.join(where)}. {effect}")
 
 
 def _side_forces(solution: Solution, table: dict[str, Floats], heights: Floats) -> Iterator[Notice]:

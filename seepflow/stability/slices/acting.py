@@ -16,19 +16,23 @@ class Actions(NamedTuple):
 
     strips: Floats  # (2, strips or 0, 6): pairs of shear, variable pressure and variable shear
     points: Floats  # (points, 7): WHEN, X, Y, ALONG_X, ALONG_Y (the force), VARIABLE, UNRESOLVED
-    bars: Floats  # (bars, 12): WHEN, X, Y (the head), ALONG_X, ALONG_Y (a unit vector), LENGTH...
+    bars: Floats  # (bars, 16): WHEN, X, Y (the head), ALONG_X, ALONG_Y (a unit vector), LENGTH...
     pullout: Floats  # (bars, stations): cumulative, at equal steps from UNBONDED to LENGTH
 
 
 WHEN, X, Y, ALONG_X, ALONG_Y = range(5)
 VARIABLE, UNRESOLVED = 5, 6  # UNRESOLVED is 1 for a load of no width
 LENGTH, UNBONDED, TENSILE, PLATE, PASSIVE, TANGENT, PILE = range(5, 12)
+#: A sheet's design interface strength, which is NaN for other bars; the distance within which a
+#: base lies on the sheet; and whether the bar pulls where it crosses a tension crack.
+ADHESION, TAN_DELTA, CONTACT, BRIDGES = range(12, 16)
 #: The columns of what `act` finds for each bar. LIMIT indexes GOVERNS.
 FORCE, LIMIT, AT_X, AT_Y = range(4)
 GOVERNS = (None, "tensile", "pullout", "plate", "shear", "soil")
 _IDLE, _BAR, _BEHIND, _IN_MASS, _SHEAR, _SOIL = range(6)
 _ON_ARC = 0.02  # of the radius squared: a chord lies no further than this inside its arc
 _AT_HEAD = 1e-4  # of a bar's length
+_PARALLEL = 0.01  # the sine of the greatest angle between a sheet and a base that slides on it
 
 
 @inner
@@ -211,6 +215,49 @@ def _cross(
             found[b, AT_X], found[b, AT_Y] = bar[X] + s * bar[ALONG_X], bar[Y] + s * bar[ALONG_Y]
 
 
+@inner
+def _bridge(actions: Actions, b: int, slack: float, direction: float, slices: Floats) -> None:
+    """Add bar `b`'s force if it crosses the crack at the upper end. It pulls the mass back."""
+    bar, row = actions.bars[b], slices[0]
+    s = (row[k.X_BACK] - bar[X]) / bar[ALONG_X]
+    y, top = bar[Y] + s * bar[ALONG_Y], row[k.Y_GROUND] + 0.5 * row[k.GROUND_FALL] * row[k.WIDTH]
+    if 0.0 < s < bar[LENGTH] and y < top and _over(bar, slack, row[k.X_BACK], row[k.Y_BACK]) < 0.0:
+        head_in_mass = direction * bar[ALONG_X] < 0.0
+        force = _capacity(bar, actions.pullout[b], 0.0, s, bar[LENGTH], head_in_mass)[0]
+        force = force if head_in_mass else -force
+        _pull(bar, row, direction, s, force * direction * bar[ALONG_X], -force * bar[ALONG_Y])
+
+
+@inner
+def _slide_on(bar: Floats, slices: Floats, n: int) -> None:
+    """Give each base that lies on a sheet the interface's strength, where that is the lower.
+
+    The two are compared under the slice's own weight. A base that runs past the sheet's end takes
+    the mean of the two, by length.
+    """
+    for i in range(n):
+        row = slices[i]
+        back = _over(bar, 0.0, row[k.X_BACK], row[k.Y_BACK])
+        front = _over(bar, 0.0, row[k.X_FRONT], row[k.Y_FRONT])
+        if (
+            max(abs(back), abs(front)) > bar[CONTACT]
+            or abs(back - front) > _PARALLEL * row[k.LENGTH]
+        ):
+            continue
+        one = (row[k.X_BACK] - bar[X]) * bar[ALONG_X] + (row[k.Y_BACK] - bar[Y]) * bar[ALONG_Y]
+        other = (row[k.X_FRONT] - bar[X]) * bar[ALONG_X] + (row[k.Y_FRONT] - bar[Y]) * bar[ALONG_Y]
+        share = (min(max(one, other), bar[LENGTH]) - max(min(one, other), 0.0)) / row[k.LENGTH]
+        normal = row[k.PRESS] / row[k.LENGTH]
+        pore = max(row[k.PORE], row[k.SEEPING])  # an interface is in effective stress
+        interface = bar[ADHESION] + max(normal - pore, 0.0) * bar[TAN_DELTA]
+        soil = row[k.COHESION] + max(normal - row[k.PORE], 0.0) * row[k.TAN_PHI]
+        # A curved envelope is not known here, so the interface governs there.
+        if share > 0.0 and (interface < soil or soil == 0.0):
+            row[k.COHESION] += share * (bar[ADHESION] - row[k.COHESION])
+            row[k.TAN_PHI] += share * (bar[TAN_DELTA] - row[k.TAN_PHI])
+            row[k.OWN], row[k.PORE] = (1.0 - share) * row[k.OWN], pore
+
+
 @kernel
 def act(
     actions: Actions | None,
@@ -239,6 +286,14 @@ def act(
         if actions.points[p, WHEN] == when:
             carried += _point(actions.points[p], 10.0 * slack, direction, slices, n)
     for b in range(len(actions.bars)):
-        if actions.bars[b, WHEN] == when:
-            _cross(actions, b, slack, circle, direction, slices, n, found)
+        bar = actions.bars[b]
+        if bar[WHEN] != when:
+            continue
+        on_sheet = not math.isnan(bar[TAN_DELTA])
+        # A surface that follows a sheet to within CONTACT slides on it, and does not cross it.
+        _cross(actions, b, bar[CONTACT] if on_sheet else slack, circle, direction, slices, n, found)
+        if on_sheet:
+            _slide_on(bar, slices, n)
+        if bar[BRIDGES] and not bar[PILE]:
+            _bridge(actions, b, bar[CONTACT] if on_sheet else slack, direction, slices)
     return carried / weight

@@ -11,7 +11,9 @@ from seepflow.stability.strength.materials import Strengths, stresses_at
 from seepflow.water import Water
 from seepflow.water.overburden import Spots, place
 
-STATIONS, _FINE = 257, 2000
+STATIONS = 257
+_BROMS_CLAY, _BROMS_SAND = 9.0, 3.0
+_ROCK = 1e30  # a force per unit length that never governs
 _UNLIMITED = 1e7  # times the element's own capacity, over its length: a bond that never governs
 _FRICTIONLESS = 1e-4  # tan φ under which Ito and Matsui's limit for φ = 0 is used
 
@@ -21,15 +23,21 @@ def resistance(
 ) -> Floats:
     """Return one element's resistance, summed from the first of its `ends` to each station.
 
-    That is its bond; or for a pile, the soil's pressure on it. Only its length in the soil counts.
-    σ′v is the least that any of the `waters` gives.
+    That is its bond; or for a pile, the soil's pressure on it, up to what the socket beyond that
+    station can hold. Only its length in the soil counts. σ′v is the least that the `waters` give.
     """
     length = math.dist(*ends)
     share = (np.arange(STATIONS - 1) + 0.5) / (STATIONS - 1)
     spots = place(waters[0].section, *(ends[0] + np.outer(share, ends[1] - ends[0])).T)
     grip = grip_at(support, spots, waters, strengths)
     grip[np.isinf(grip)] = _UNLIMITED * (support.tensile or support.shear or 0) / length
-    return np.asarray(np.r_[0.0, np.cumsum(grip * spots.inside)] * length / len(share))
+    summed = np.r_[0.0, np.cumsum(grip * spots.inside)] * length / len(share)
+    if support.type != "pile":
+        return np.asarray(summed)
+    wall, alone = _lateral_bearing(support, spots, waters, strengths)
+    above = np.r_[0.0, np.cumsum(wall)] * length / len(share)
+    socket = np.r_[np.cumsum(np.minimum(wall, alone)[::-1])[::-1], 0.0] * length / len(share)
+    return np.asarray(np.minimum(summed, np.minimum(above, socket)))
 
 
 def grip_at(
@@ -47,24 +55,27 @@ def grip_at(
     return np.full(len(spots.x), math.inf if support.bond is None else support.bond)
 
 
-def passive_resistance(
-    pile: Support, ends: Floats, crossing: float, water: Water, strengths: Strengths
-) -> tuple[float, float]:
-    """Return the most that the soil can press on one pile, above and below a share of its length.
+def _lateral_bearing(
+    pile: Support, spots: Spots, waters: Sequence[Water], strengths: Strengths
+) -> tuple[Floats, Floats]:
+    """Return two limits on the force per unit length between one pile and the soil.
 
-    A row takes no more than a wall would: Kp σ′v + 2 c √Kp, or a net 4 c, over its spacing. That
-    leaves out the pile's rotation, so the true limit is lower. Impenetrable rock has none.
+    As part of a wall, it takes Kp σ′v + 2 c √Kp, or a net 4 c, over its spacing. Alone, it ploughs
+    through the soil at D (3 Kp σ′v + 9 c) where there is friction, and at 9 c D where there is none
+    (Broms, 1964, read second-hand). Both leave out the pile's rotation, so the true limit is lower.
+    Impenetrable rock has no limit, and the lowest soil continues under the model's base.
     """
-    share = (np.arange(_FINE) + 0.5) / _FINE
-    spots = place(water.section, *(ends[0] + np.outer(share, ends[1] - ends[0])).T)
-    stress = _vertical_stress(water, spots)
+    water = waters[0]
+    stress = np.min([_vertical_stress(each, spots) for each in waters], axis=0)
     cohesion, tan, _ = strengths.line(spots, stresses_at(water, spots), stress)
     root = np.tan(np.pi / 4 + np.arctan(tan) / 2)
-    pressure = np.maximum(root**2 * stress + 2 * cohesion * root, 4 * cohesion)
+    wall = pile.spacing * np.maximum(root**2 * stress + 2 * cohesion * root, 4 * cohesion)
+    alone = _BROMS_CLAY * cohesion + _BROMS_SAND * root**2 * stress * (tan > _FRICTIONLESS)
+    alone = wall if pile.diameter is None else pile.diameter * alone
     rock = np.array([m.impenetrable for m in water.state.case.materials.values()])[spots.material]
-    force = np.where(spots.inside, np.where(rock, np.inf, pressure), 0.0)
-    force *= pile.spacing * math.dist(*ends) / _FINE
-    return float(force[share < crossing].sum()), float(force[share >= crossing].sum())
+    in_ground = spots.inside | (spots.y < water.section.soil.bounds[1])
+    wall, alone = np.where(rock, _ROCK, [wall, alone]) * in_ground
+    return wall, alone
 
 
 def _vertical_stress(water: Water, spots: Spots) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from seepflow.arrays import Floats
-from seepflow.model import LineLoad, Load
+from seepflow.model import LineLoad, Load, Support
 from seepflow.stability.results import SupportForce
 from seepflow.stability.slices import acting as a
 from seepflow.stability.slices.acting import Actions
@@ -19,6 +19,7 @@ from seepflow.water import Water
 from seepflow.water.standing import line_load_points, load_pressures
 
 _PIECES = 8  # a load on a vertical face is this many forces
+_CONTACT = 0.1  # of the drawing precision: a base this near a sheet lies on it
 _DRAWN = 8  # one station in this many is kept for drawing
 
 
@@ -59,7 +60,7 @@ def actions_of(slope: Slope, strengths: Strengths) -> Actions | None:
     return Actions(
         np.stack(strips),
         np.array(points, dtype=float).reshape(-1, a.UNRESOLVED + 1),
-        np.array([bar for bar, _ in bars], dtype=float).reshape(-1, a.PILE + 1),
+        np.array([bar for bar, _ in bars], dtype=float).reshape(-1, a.BRIDGES + 1),
         np.array([table for _, table in bars], dtype=float).reshape(-1, STATIONS),
     )
 
@@ -99,19 +100,38 @@ def _on_faces(water: Water) -> Iterator[tuple[float, ...]]:
 def bars_of(
     waters: Sequence[Water], strengths: Strengths
 ) -> Iterator[tuple[tuple[float, ...], Floats]]:
-    """Yield each row's columns X to PILE, and its pull-out: design values for a unit width."""
+    """Yield each row's columns X to BRIDGES, and its pull-out: design values for a unit width."""
     for support in waters[0].state.case.supports.values():
-        share = 1 / (support.spacing * strengths.factors.support)
+        share = 1 / (support.spacing * strengths.factors.of_support(support.type))
         own = support.shear if support.type == "pile" else support.tensile
         own = math.inf if own is None else own
         plate = own if support.plate is None else support.plate
         kind = (support.is_passive, support.direction == "tangent", support.type == "pile")
+        sliding = (*interface_strength(support, strengths), _CONTACT * waters[0].section.reach, 0.0)
         for head, tip in support.rows:
             length = math.dist(head, tip)
             along = np.subtract(tip, head) / length
             free = max(length - (support.bond_length or length), 0.0)
             table = resistance(support, np.array([head + free * along, tip]), waters, strengths)
-            yield (*head, *along, length, free, own * share, plate * share, *kind), table * share
+            columns = (*head, *along, length, free, own * share, plate * share, *kind, *sliding)
+            yield columns, table * share
+
+
+def interface_strength(support: Support, strengths: Strengths) -> tuple[float, float]:
+    """Return the design adhesion and tan δ for sliding on a sheet; NaN for other supports."""
+    if support.type != "geosynthetic" or support.interface is None:
+        return math.nan, math.nan
+    tan, factors = math.tan(math.radians(support.interface.friction_angle)), strengths.factors
+    return support.interface.adhesion / factors.cohesion, tan / factors.friction
+
+
+def bridging_cracks(actions: Actions | None) -> Actions | None:
+    """Return the actions with bars that also pull where they cross a tension crack."""
+    if actions is None:
+        return None
+    bars = actions.bars.copy()
+    bars[:, a.BRIDGES] = 1.0
+    return actions._replace(bars=bars)
 
 
 def support_forces(

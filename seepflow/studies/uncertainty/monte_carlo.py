@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from seepflow.analysis import prepare
+from seepflow.analysis.acceptance import with_acceptance
 from seepflow.analysis.results import Analysis, Verdict
 from seepflow.analysis.unread import why_unread
 from seepflow.arrays import Floats
@@ -229,7 +230,7 @@ def _doubts_of_variables(base: Analysis, variables: tuple[Variable, ...]) -> Ite
             "of a failure. Remove them for this study."
         )
         yield warning("factored-samples", "random", cause)
-    yield from (replace(each, accepted=case.accept.get(each.code)) for each in found)
+    yield from (with_acceptance(each, case.accept) for each in found)
 
 
 class _Findings:

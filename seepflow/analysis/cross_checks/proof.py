@@ -1,0 +1,94 @@
+"""Limit analysis as the judge, where methods of slices disagree on a verdict or pass it narrowly.
+
+An upper bound under the required factor proves that the design fails. A lower bound that reaches
+it proves that a lower factor from slices is an error of that method.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+import shapely
+
+from seepflow.analysis.assessing import Assessment
+from seepflow.analysis.examining.inquiry import remade, with_stability
+from seepflow.arrays import Floats
+from seepflow.errors import InputError, SolverError
+from seepflow.model import Stability, TensionCrack
+from seepflow.model.parts.analyses import LIMIT_ANALYSIS
+from seepflow.stability.bounds.drawing import held_walls
+from seepflow.stability.bounds.results import BoundsResult
+from seepflow.stability.results import Slide
+from seepflow.water import Water
+
+_COARSE = {"gap": 0.03, "max_elements": 1000, "max_seconds": 60.0}
+_NARROW = 1.08  # times the limit: slices can be this far above the true factor
+_PLAIN = 0.85  # times the limit: slices are never this far under it, on soil alone in a plane
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """Bounds on the factor of soil with no tensile strength, and the mechanism of the upper one."""
+
+    lower: float
+    upper: float
+    #: (n, 2): the closed outline of the moving soil, and its greatest depth under the ground.
+    outline: Floats
+    depth: float
+    #: Whether soil can slide on a sheet, which limit analysis leaves out.
+    sheets: bool
+
+    def covers(self, slide: Slide) -> bool:
+        """Say whether the bounds allow for a slide's mechanism."""
+        return slide.is_circle or not self.sheets
+
+
+def slices_are_conservative(water: Water) -> bool:
+    """Say whether slices leave out something that holds the soil: a held wall, or a ring's arch."""
+    case = water.state.case
+    return case.analysis == "axisymmetric" or any(map(water.section.walls.get, held_walls(case)))
+
+
+def slides_on_sheets(water: Water) -> bool:
+    supports = water.state.case.supports.values()
+    return any(each.type == "geosynthetic" and each.interface for each in supports)
+
+
+def needs_proof(found: Assessment, reported: float, lowest: Slide | None, limit: float) -> bool:
+    """Say whether bounds could change the verdict on a slope that has the `reported` factor."""
+    water = found.waters.slope
+    options = water.state.case.stability or Stability()
+    if reported < limit or (lowest is None and reported == inf):
+        return False
+    if lowest is None or (lowest.factor < limit and slices_are_conservative(water)):
+        return True
+    if lowest.factor < limit:
+        return lowest.factor > _PLAIN * limit or LIMIT_ANALYSIS in options.methods
+    # A crack that lowers the factor is a sign of tension, which bounds find more of.
+    spread = max(min(reported / lowest.factor, _NARROW**2), 1.0)
+    return options.required_factor is not None and lowest.factor < _NARROW * spread * limit
+
+
+def prove(found: Assessment, limit: float, threads: int) -> Proof | None:
+    """Return the bounds; None where limit analysis does not apply."""
+    water = found.waters.slope
+    options = water.state.case.stability or Stability()
+    bounds = found.stability.get(LIMIT_ANALYSIS) if options.tension_crack else None
+    if bounds is None:
+        from seepflow.stability.bounds.analysis import bound
+
+        crack = options.tension_crack or TensionCrack.model_construct(depth=0.0)
+        keys = _COARSE | {"tension_crack": crack, "direction": "both", "required": limit}
+        coarse = remade(found.waters, lambda case: with_stability(case, **keys)).slope
+        try:
+            bounds = bound({None: coarse}, threads, enough=limit)
+        except (InputError, SolverError):
+            return None
+    if not isinstance(bounds, BoundsResult) or bounds.lower is None or bounds.mechanism is None:
+        return None
+    mechanism = bounds.mechanism
+    corners = mechanism.points[mechanism.triangles[mechanism.moving]].reshape(-1, 2)
+    corners = corners if len(corners) else mechanism.points
+    depth = float(np.max(water.section.ground_at(corners[:, 0]) - corners[:, 1]))
+    outline = shapely.get_coordinates(shapely.multipoints(corners).convex_hull & water.section.soil)
+    return Proof(bounds.lower, bounds.upper or inf, outline, depth, slides_on_sheets(water))

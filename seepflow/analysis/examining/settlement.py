@@ -1,0 +1,164 @@
+"""Where a one-dimensional settlement cannot be right, or leaves something out."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from seepflow.analysis.examining.inquiry import Inquiry
+from seepflow.analysis.in_time import is_sudden
+from seepflow.arrays import Floats
+from seepflow.checks.settlement import factor_of
+from seepflow.model import Case, Settlement
+from seepflow.notices import Notice, doubt, warning
+from seepflow.water.stress_spreading import added_stress
+
+_POINTS = 11  # along a building
+_DIFFERENT = 0.1  # of the greater of two settlements
+_SLIGHT = {"SI": 0.001, "US": 0.003}  # a difference in settlement that is too small to matter
+#: Times the depth of a cut: how far from it the ground settles as the wall moves.
+_INFLUENCE = {"plane": 2.0, "axisymmetric": 1.0}
+
+
+def limits_of_the_method(inquiry: Inquiry) -> Iterator[Notice]:
+    """Yield a warning for a reading in `[settlements]`, and a doubt where a check rests on one."""
+    yield from _of_soils(inquiry)
+    case = inquiry.stage.state.case
+    for path, span in case.settlement_spans.items():
+        check = case.checks[path.partition(".")[2]] if path.startswith("checks.") else None
+        limited = check if isinstance(check, Settlement) else None
+        yield from _from_a_changed_start(inquiry, path, limited)
+        yield from _beside_a_cut(inquiry, path, span, limited)
+        yield from _beside_a_load(inquiry, path, span, limited)
+
+
+def _is_met(inquiry: Inquiry, path: str, check: Settlement | None) -> bool:
+    """Say whether a path is that of a check which does not fail."""
+    name = path.partition(".")[2]
+    return check is not None and all(at.checks[name].passed is not False for at in inquiry.times)
+
+
+def _from_a_changed_start(
+    inquiry: Inquiry, path: str, check: Settlement | None
+) -> Iterator[Notice]:
+    """Settlement is measured from the first stage, so what has happened by then is left out."""
+    stage, case = inquiry.stage, inquiry.stage.state.case
+    first = (inquiry.first or inquiry.found.waters).checks.state
+    causes = [f"wells.{name}" for name, well in first.case.wells.items() if well.rate != 0]
+    causes += [f"wicks.{name}" for name in first.case.wicks if _is_lowered(first.case, name)]
+    causes += ["the digging or filling"] * bool(first.earthworks)
+    if stage.state.index == 0 and len(inquiry.case.stages) < 2 and not case.shaft:
+        cause = (
+            "settlement is measured from the first stage, and this case has no other, so it is 0. "
+            "Add a first stage for the site as it was before the works."
+        )
+    elif causes:
+        cause = (
+            f"settlement is measured from the first stage, in which {' and '.join(causes)} "
+            "already acts, so the settlement that this causes is left out. Begin with a stage for "
+            "the site as it was before the works, and switch each part on in a later one."
+        )
+    else:
+        return
+    yield (doubt if _is_met(inquiry, path, check) else warning)("settlement-baseline", path, cause)
+
+
+def _is_lowered(case: Case, wicks: str) -> bool:
+    """Say whether wicks hold a head under their own top, as a vacuum does."""
+    part = case.wicks[wicks]
+    return isinstance(part.head, float) and part.head < min(y for _, y in part.points)
+
+
+def _beside_a_cut(
+    inquiry: Inquiry, path: str, span: tuple[float, float], check: Settlement | None
+) -> Iterator[Notice]:
+    if inquiry.first is None:
+        return
+    case, was, now = inquiry.case, inquiry.first.checks.section, inquiry.stage.section
+    x = np.unique(np.r_[was.ground[:, 0], now.ground[:, 0]])
+    x = np.r_[x[:-1] + 1e-3 * np.diff(x), x[1:] - 1e-3 * np.diff(x)]
+    depth = was.ground_at(x) - now.ground_at(x)
+    distance = np.abs(x - x.clip(*span))
+    reaches = (depth > inquiry.slight) & (distance < _INFLUENCE[case.analysis] * depth)
+    stands_in_cut = np.all(was.ground_at(span) - now.ground_at(span) > inquiry.slight)
+    if reaches.any() and not stands_in_cut:
+        unit = case.unit_names.length
+        cause = (
+            f"it lies {distance[reaches].min():.3g} {unit} from a cut {depth[reaches].max():.3g} "
+            f"{unit} deep. The ground there also settles as the cut's side moves, which is not "
+            "computed: this is the settlement from the change in vertical effective stress alone. "
+            "Estimate the other part separately."
+        )
+        yield (doubt if _is_met(inquiry, path, check) else warning)(
+            "settlement-beside-cut", path, cause
+        )
+
+
+def _beside_a_load(
+    inquiry: Inquiry, path: str, span: tuple[float, float], check: Settlement | None
+) -> Iterator[Notice]:
+    """Compare the drained settlement under new loads and fills, with and without spreading."""
+    waters = inquiry.times[-1].waters
+    if waters.past is None:
+        return
+    past, water, x = waters.past, waters.checks, np.unique(np.linspace(*span, _POINTS))
+    x = x.clip(*water.section.ground[[0, -1], 0])
+    vertical, spread = (
+        past.settlements_under(x, water, partial(added_stress, past.first, water, spreads=each))
+        for each in (False, True)
+    )
+    gap, unit = np.abs(spread - vertical), inquiry.case.unit_names.length
+    least = np.maximum(_DIFFERENT * np.maximum(spread, vertical), _SLIGHT[inquiry.case.units])
+    fails = _is_met(inquiry, path, check) and _would_fail(
+        check, x, past.settlements(x, water) + spread - vertical
+    )
+    if fails or (gap > least).any():
+        i = int(gap.argmax())
+        cause = (
+            f"the stress from a load or fill is taken straight down, which gives about "
+            f"{vertical[i]:.3f} {unit} at x = {x[i]:.4g} once the soil has drained. With "
+            f"Boussinesq's spreading of stress it is about {spread[i]:.3f} {unit}. Allow for the "
+            "difference."
+        )
+        yield (doubt if fails else warning)("settlement-beside-load", path, cause)
+
+
+def _would_fail(check: Settlement | None, x: Floats, settled: Floats) -> bool:
+    return check is not None and factor_of(check, x, settled) < max(check.required or 1.0, 1.0)
+
+
+def _of_soils(inquiry: Inquiry) -> Iterator[Notice]:
+    """Say where a settlement leaves out a soil, or comes at once."""
+    state, columns, earlier = inquiry.stage.state, inquiry.stage.section.columns, inquiry.earlier
+    case = state.case
+    for name, soil in case.materials.items() if state.duration else ():
+        law = soil.compressibility
+        if law and law.mv is None and soil.specific_storage is None:
+            yield warning(
+                "constant-cv",
+                f"materials.{name}.compressibility",
+                "one mv serves the whole stage, so cv is constant. With k constant instead, a soft "
+                "clay under a large load consolidates more slowly at first. Split the stage, or "
+                "give `specific_storage` = k / cv.",
+            )
+    loaded = earlier is not None and (is_sudden(state, earlier) or bool(state.placing))
+    for path, (low, high) in case.settlement_spans.items():
+        first, last = np.clip(
+            np.searchsorted(columns.x, [low, high], "right") - 1, 0, len(columns.x) - 2
+        )
+        under = columns.material[columns.start[first] : columns.start[last + 1]]
+        soils = dict(list(case.materials.items())[i] for i in under)
+        soft = {n: soil for n, soil in soils.items() if soil.compressibility}
+        if not soft and path.startswith("settlements."):
+            cause = (
+                f"no soil at x = {low:g} has a `compressibility`, so it is 0. Give one, or move it."
+            )
+            yield warning("nothing-settles", path, cause)
+        for soil in (n for n, each in soft.items() if each.b_bar is None):
+            if loaded and state.response != "drained":
+                yield warning(
+                    "settles-at-once",
+                    f"materials.{soil}.b_bar",
+                    "it is not given, so a load raises no pore pressure in this soil, and its "
+                    "settlement comes at once. For a saturated clay, give b_bar = 1.",
+                )
