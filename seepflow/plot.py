@@ -14,6 +14,7 @@ from seepflow.analysis.results import Analysis, StageResult
 from seepflow.errors import InputError
 from seepflow.model import Case
 from seepflow.output.figures import charts, fields, lines, slopes, style, supports
+from seepflow.output.figures.cross_checks import draw_cross_checks
 from seepflow.output.figures.model import draw_model
 from seepflow.output.figures.scene import Scene, View, frame
 from seepflow.output.figures.sheets import Draw
@@ -22,6 +23,7 @@ from seepflow.reading.words import nearest
 __all__ = [
     "against_depth",
     "against_time",
+    "cross_checks",
     "drawdown",
     "flow_net",
     "head",
@@ -122,6 +124,11 @@ def slip_surface(
     ax = _drawn(partial(slopes.draw_slip_surface, slope=slope, trials=trials), scene, ax, view)
     ax.set_title(slopes.slope_title(slope))
     return ax
+
+
+def cross_checks(stage: StageResult, ax: Axes | None = None, *, view: View = "whole") -> Axes:
+    """Draw the blocks and slides that the general searches found, with their factors."""
+    return _drawn(draw_cross_checks, _scene(stage), ax, view)
 
 
 def stresses(stage: StageResult, ax: Axes | None = None, *, method: str | None = None) -> Axes:

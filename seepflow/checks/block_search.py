@@ -13,6 +13,7 @@ undrained soil. Each of those adds the same to both, and so would only bring F c
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -263,7 +264,7 @@ def _plugs(section: Section, sides: Floats, bases: Floats) -> tuple[Ints, Floats
     toes = [line[line[:, 1].argmin()] for line in lines if np.ptp(line[:, 1]) > section.reach]
     ends = sorted([(sides[0], -np.inf), *map(tuple, toes), (sides[-1], -np.inf)]) if toes else []
     found = [(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))]
-    for (left, left_toe), (right, right_toe) in zip(ends, ends[1:], strict=False):
+    for (left, left_toe), (right, right_toe) in pairwise(ends):
         cells = (sides[:-1] >= left - section.reach) & (sides[1:] <= right + section.reach)
         if right - left > section.reach and cells.any():
             enclosed = bases[:, cells].min(axis=1) >= max(left_toe, right_toe) - section.reach

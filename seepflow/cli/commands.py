@@ -60,6 +60,7 @@ def run(
     if as_json:
         print_json(result.summary())
     else:
+        from seepflow.output.tables.cross_checks import cross_check_line
         from seepflow.output.tables.overview import overview
         from seepflow.output.tables.table import printable
         from seepflow.output.tables.verdicts import headline
@@ -73,6 +74,8 @@ def run(
 
             table = observation_table(result.case, result.observations, result.stages)
             print_table(table.headings, table.text_rows(), table.numeric)
+        if searched := cross_check_line(result):
+            print(printable(searched))
         if result.verdict or strict:
             print(printable(headline(result)))
     announce(result.notices)

@@ -1,4 +1,4 @@
-"""What is drawn legally, but has no effect in any stage and so was probably not meant."""
+"""What is drawn legally, but was probably not meant."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,12 +9,14 @@ from seepflow.model import FixedHead, State, WaterLevel
 from seepflow.model.consistency import materials_used
 from seepflow.notices import Notice, doubt, warning
 
-_HARMLESS = ("idle-boundary", "short-line", "probe-outside")
+_HARMLESS = ("idle-boundary", "short-line", "probe-outside", "toe-at-boundary")
+_CONTRAST = 10.0  # in k, from which it matters on which side of a boundary a wall ends
+_PRECISION = {"SI": 0.05, "US": 0.15}  # of a drawn elevation
 _TALLEST = {"SI": 1000, "US": 3300}
 
 
 def geometry_mistakes(states: Sequence[State], sections: Sequence[Section]) -> tuple[Notice, ...]:
-    """Return a warning for each part that is idle in every stage that has it."""
+    """Return a notice for each part that is idle in every stage, or is drawn ambiguously."""
     idle: dict[tuple[str, str], str | None] = {}
     tests = {
         "odd-value": _height,
@@ -24,13 +26,15 @@ def geometry_mistakes(states: Sequence[State], sections: Sequence[Section]) -> t
         "probe-outside": _probes,
         "soil-absent": _materials,
     }
+    toes: dict[tuple[str, str], str | None] = {}  # each of these matters if any stage has it
     for state, section in zip(states, sections, strict=True):
+        toes |= {("toe-at-boundary", path): cause for path, cause in _wall_toes(state, section)}
         for code, test in tests.items():
             for path, cause in test(state, section):
                 idle[code, path] = idle.get((code, path), cause) if cause else None
     return tuple(
         (warning if code in _HARMLESS else doubt)(code, path, cause)
-        for (code, path), cause in idle.items()
+        for (code, path), cause in (idle | toes).items()
         if cause
     )
 
@@ -40,6 +44,30 @@ def _height(state: State, section: Section) -> Iterator[tuple[str, str | None]]:
     tall = f"the model is {top - base:,.0f} {case.unit_names.length} high. Is it drawn in mm or cm?"
     place = "mesh.file" if case.mesh.file else "ground" if case.ground else "regions"
     yield place, tall if top - base > _TALLEST[case.units] else None
+
+
+def _wall_toes(state: State, section: Section) -> Iterator[tuple[str, str]]:
+    """Yield each wall whose toe is so near a boundary of soils that it may or may not seal it."""
+    case, names = state.case, list(state.case.materials)
+    step = max(_PRECISION[case.units], 2 * section.reach)
+    for name, lines in section.walls.items() if case.has_seepage else ():
+        corners = np.concatenate([np.zeros((0, 2)), *lines])
+        if not len(corners) or np.ptp(corners[:, 1]) <= 10 * step:
+            continue
+        toe = corners[corners[:, 1].argmin()]
+        above, below = section.material_at(toe + np.outer([step, -step], (0, 1)))
+        if above < 0 or below < 0:
+            continue
+        low, high = sorted(max(case.materials[names[i]].k_principal) for i in (above, below))
+        if high > 0 and high >= _CONTRAST * low:
+            yield (
+                "shaft.wall_depth" if case.shaft and name == "lining" else f"walls.{name}",
+                f"the toe, at elevation {toe[1]:.5g}, is within {step:.2g} "
+                f"{case.unit_names.length} of the boundary between '{names[above]}' and "
+                f"'{names[below]}'. The flow and the pressures can change many times over as it "
+                "crosses that boundary, and no wall is built so exactly. End it clearly in one "
+                "soil, and try the other too.",
+            )
 
 
 def _hidden_boundaries(state: State, section: Section) -> Iterator[tuple[str, str | None]]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from seepflow.output.tables.quantities import is_overdesign
 from seepflow.stability.bounds.results import BoundsResult
 
 if TYPE_CHECKING:
@@ -95,11 +96,13 @@ def _results(stage: StageResult, moment: StageResult | Moment) -> dict[str, Any]
         block |= {key: _given(**getattr(moment, key))} if getattr(moment, key) else {}
     if moment.checks:
         block["checks"] = {
-            name: _status(check) | _check(check) for name, check in moment.checks.items()
+            name: _status(check) | _check(check) | _overdesign(check, stage)
+            for name, check in moment.checks.items()
         }
     if moment.stability:
         block["stability"] = {
-            name: _status(slope) | _slope(slope) for name, slope in moment.stability.items()
+            name: _status(slope) | _slope(slope) | _overdesign(slope, stage)
+            for name, slope in moment.stability.items()
         }
     return block
 
@@ -129,6 +132,10 @@ def _seepage(seepage: SeepageResult) -> dict[str, Any]:
 def _status(outcome: CheckResult | SlopeResult) -> dict[str, Any]:
     reason = outcome.reason
     return {"status": outcome.status} | ({} if reason is None else {"reason": reason})
+
+
+def _overdesign(outcome: CheckResult | SlopeResult, stage: StageResult) -> dict[str, bool]:
+    return {"overdesign": True} if is_overdesign(outcome, stage.state.case) else {}
 
 
 def _check(check: CheckResult) -> dict[str, Any]:

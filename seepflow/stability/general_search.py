@@ -27,6 +27,7 @@ from seepflow.water import Water
 _SLICES = 40
 _CRACK_DEPTHS = np.array([0.03, 0.08, 0.16, 0.3, 0.5, 0.75])  # of the slope's height
 _QUICK = {"effort": 0.3, "slices": 20}  # a search that only ranks depths of crack, or times
+_COHESIVE = 10.0  # an infinite slope with a higher factor is held by cohesion, and is left out
 _LOWER = 0.998  # a crack matters if it leaves less than this share of the factor
 
 
@@ -45,6 +46,9 @@ class GeneralSearch:
             "tension-crack": self._cracked(),
             "infinite-slope": infinite_slope(self.task),
         }
+        skin = found["infinite-slope"]
+        if skin is not None and skin.factor > _COHESIVE:
+            del found["infinite-slope"]
         return {kind: slide for kind, slide in found.items() if slide is not None}
 
     def circles(self, **keys: Any) -> Slide | None:
@@ -80,13 +84,15 @@ class GeneralSearch:
         A crack holds the ground water. One that is no deeper than the case's own is filled as that
         one is.
         """
+        if not self.task.strengths.has_cohesion:  # such soil carries no tension to begin with
+            return None
         given = self.task.options.tension_crack or TensionCrack.model_construct(depth=0.0)
         depths = (_CRACK_DEPTHS * self.task.slope.height).tolist()
         cracks = [
             given.model_copy(update={"depth": depth, "water": given.water * (depth <= given.depth)})
             for depth in (0.0, *depths, *[given.depth / 2] * (given.depth > 0))
         ]
-        rough = [self.circles(tension_crack=crack, **_QUICK) for crack in cracks]
+        rough = [self.circles(**self._keys_of(crack), **_QUICK) for crack in cracks]
         plain, *factors = (np.inf if slide is None else slide.factor for slide in rough)
         # A shallow slip that no crack reaches may govern circles, while a deep one is cracked.
         factors = [f if s and s.crack else np.inf for f, s in zip(factors, rough[1:], strict=True)]
@@ -94,11 +100,16 @@ class GeneralSearch:
             return None
         worst = 1 + int(np.argmin(factors)) if min(factors) < np.inf else len(cracks) // 2
         slides = [
-            self.circles(tension_crack=cracks[worst]),
-            self._slide("spencer", search="noncircular", tension_crack=cracks[worst]),
+            self.circles(**self._keys_of(cracks[worst])),
+            self._slide("spencer", search="noncircular", **self._keys_of(cracks[worst])),
         ]
         cracked = [slide for slide in slides if slide is not None and slide.crack]
         return min(cracked, key=lambda slide: slide.factor, default=None)
+
+    def _keys_of(self, crack: TensionCrack) -> dict[str, Any]:
+        """A `min_depth` counts from the foot of the crack, or a sliver behind a face would do."""
+        least = self.task.options.min_depth
+        return {"tension_crack": crack, "min_depth": least and least + crack.depth}
 
     @property
     def _has_layers(self) -> bool:

@@ -60,12 +60,16 @@ def seeping_faces(water: Water, height: float) -> list[Floats]:
     if water.is_dry or not len((along := _stations(water.section)).points):
         return []
     wet = water.pressure(along.points - (0, _PROBE * height)) > 0
-    wet &= water.standing(along.points[:, 0]) <= 0
+    wet &= ~_is_submerged(water, along.points[:, 0])
     starts = wet & (along.breaks | ~np.roll(wet, 1))
     ends = wet & (np.roll(along.breaks, -1) | ~np.roll(wet, -1))
     left, right = (along.points - along.steps / 2)[starts], (along.points + along.steps / 2)[ends]
     faces = np.stack([left, right], axis=1)
     return list(faces[np.ptp(faces[:, :, 1], axis=1) > _LOWEST_FACE * _PROBE * height])
+
+
+def _is_submerged(water: Water, x: Floats) -> Flags:
+    return np.asarray(water.standing(x) > water.state.case.gamma_w * water.section.tolerance)
 
 
 def infinite_slope(task: Task) -> Slide | None:
@@ -121,7 +125,7 @@ def _stresses(task: Task, along: _Stations, depth: Floats) -> tuple[Floats, Floa
         found.soil * cos * options.seismic,
     )
     standing = water.standing(x)
-    buoyancy = water.state.case.gamma_w * depth * (standing > 0)
+    buoyancy = water.state.case.gamma_w * depth * _is_submerged(water, x)
     normal = down * cos - outward * sin + standing + buoyancy * sin**2 + water.permanent_load(x)
     line = task.strengths.line(spots, found, np.maximum(normal - found.pore, 0.0), angle)
     strength = np.maximum(line.cohesion + (normal - line.pore) * line.tan, 0.0)

@@ -174,7 +174,8 @@ class Water:
         """Return u; with `ru`, as stability takes it. `soil` is the overburden, if it is known.
 
         Undrained, u = u before + B-bar × the change in total vertical stress. Water enters a
-        free-draining soil, or one that has lifted, at once: there u is at least the drained one.
+        free-draining soil at once, so there u is at least the drained one. Stability takes the same
+        of ground that has lifted, which the checks report.
         """
         case = self.state.case
         head = self._head(spots)
@@ -190,7 +191,7 @@ class Water:
                 weight = self.overburden(there)[0] if soil is None else soil[held]
                 was, stress = self.before.pressure_and_stress(there, ru)
                 undrained = was + b_bar[held] * (weight + self.surcharge(there) - stress)
-                is_open = drains_freely(case)[there.material] | self._has_lifted(there)
+                is_open = drains_freely(case)[there.material] | (ru and self._has_lifted(there))
                 pressure[held] = np.where(is_open, np.maximum(undrained, pressure[held]), undrained)
         return pressure
 

@@ -192,8 +192,9 @@ def _notice(block: _Block) -> Notice | None:
         cause = f"{place}, where {block.limit:g} is required."
         if _lifts(block):
             cause = (
-                f"{place}. The pore pressure is above the overburden there, {blocks.pressure[i]:.3g} "
-                f"against {blocks.weight[i]:.3g} {case.unit_names.pressure}, so the ground can lift."
+                f"{place}. The pore pressure is above the overburden there, "
+                f"{blocks.pressure[i]:.3g} against {blocks.weight[i]:.3g} "
+                f"{case.unit_names.pressure}, so the ground can lift."
             )
         name = block.check or _nearest_check(block)
         if name is None:
@@ -202,7 +203,9 @@ def _notice(block: _Block) -> Notice | None:
             return doubt("ground-lifts", path, f"{cause} {fix}", block.middle)
         fix = "Relieve the pressure or weigh the ground down there."
         return doubt("weaker-block", f"checks.{name}", f"{cause} {fix}", block.middle)
-    rises = np.isfinite(blocks.gradient[i])
+    # Where no water leaves the ground, the uplift check is the one that speaks for a deep block.
+    is_compared = block.reported is not None or block.kind == "uplift"
+    rises = is_compared and np.isfinite(blocks.gradient[i])
     if (
         block.check
         and rises

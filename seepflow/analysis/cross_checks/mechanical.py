@@ -37,8 +37,9 @@ _FIXES = {
     "search": 'Use search = "noncircular", with "spencer" or "morgenstern-price".',
     "effort": "Raise stability.effort, or stability.slices.",
     "methods": 'Add that method to stability.methods, or add "limit-analysis".',
-    "tension_crack": "Soil cannot be relied on in tension. Give a stability.tension_crack of that depth.",
-    "min_depth": "It is shallower than the minimum depth of the search. Protect the surface, or lower stability.min_depth.",
+    "tension_crack": "Soil cannot be relied on in tension. Give a stability.tension_crack.",
+    "min_depth": "It is shallower than the minimum depth of the search. Protect the surface, or "
+    "lower stability.min_depth.",
     "circle": "Remove the circle to search for the critical surface.",
     "polyline": "Remove the polyline to search for the critical surface.",
     **dict.fromkeys(
@@ -97,7 +98,10 @@ def cross_check(
         if proof.upper < limit and not any(notice.stands for notice in notices):
             notices.append(_disproved(proof, every, reported, limit, at_time(time, case), options))
     if reported < inf and lowest is None and proof is None:
-        cause = 'the general search found no solution, so a lower factor is not ruled out. Add "limit-analysis" to stability.methods.'
+        cause = (
+            "the general search found no solution, so a lower factor is not ruled out. Add "
+            '"limit-analysis" to stability.methods.'
+        )
         notices.append(
             (doubt if reported >= limit else warning)("not-cross-checked", "stability", cause)
         )
@@ -208,7 +212,13 @@ def _notices(
 ) -> Iterator[Notice]:
     """Yield a notice for the lowest slide at each key, if it is low enough to matter."""
     case = found.waters.slope.state.case
-    lowest = {each.key: each for each in sorted(every, key=_factor, reverse=True)}
+
+    def rank(each: _Found) -> tuple[bool, float]:
+        """Of two slides that are about as low, the one with no crack is the plainer to report."""
+        factor = each.slide.factor
+        return not each.binding or factor >= limit, factor / _DISTINCT ** bool(each.slide.crack)
+
+    lowest = {each.key: each for each in sorted(every, key=rank, reverse=True)}
     for key, each in reversed(lowest.items()):
         slide, path = each.slide, f"stability.{key}"
         own = "no factor" if reported == inf else f"{reported:.2f}"
@@ -216,6 +226,8 @@ def _notices(
             f"{_describe(slide, case)}, has a factor of {under(slide.factor, limit)}"
             f"{at_time(each.time, case)}, while the case reports {own}."
         )
+        if key == "methods" and _inclines_water(found, slide):
+            cause += " Under standing water, a method that inclines the side forces is too high."
         at = slide.surface[len(slide.surface) // 2]
         blocks = each.binding and slide.factor < limit <= reported
         if proof is not None and proof.covers(slide) and each.binding:
@@ -229,6 +241,11 @@ def _notices(
             yield doubt("weaker-mechanism", path, f"{cause} {_FIXES[key]}", at)
         elif slide.factor < CLEARLY_LOWER * reported and _is_comparable(each, found, reported):
             yield warning("weaker-mechanism", path, f"{cause} {_FIXES[key]}", at)
+
+
+def _inclines_water(found: Assessment, slide: Slide) -> bool:
+    inclined = {"corps", "lowe-karafiath", "wedge"} & set(found.stability)
+    return bool(inclined and found.waters.slope.standing(slide.surface[:, 0]).any())
 
 
 def _is_comparable(each: _Found, found: Assessment, reported: float) -> bool:
@@ -248,9 +265,9 @@ def _disproved(
     """Return the notice of an upper bound that is under the limit, where all slices are over it."""
     left, right = proof.outline[:, 0].min(), proof.outline[:, 0].max()
     cause = (
-        f"limit analysis proves that a mechanism from x = {left:.4g} to {right:.4g} has a factor of "
-        f"at most {under(proof.upper, limit)}{when}, in soil with no tensile strength, while the "
-        f"case reports {reported:.2f}."
+        f"limit analysis proves that a mechanism from x = {left:.4g} to {right:.4g} has a factor "
+        f"of at most {under(proof.upper, limit)}{when}, in soil with no tensile strength, while "
+        f"the case reports {reported:.2f}."
     )
     at = proof.outline.mean(axis=0)
     if proof.depth < (options.min_depth or 0.0):

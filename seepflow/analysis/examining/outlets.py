@@ -68,6 +68,29 @@ def wicks_at_their_top(inquiry: Inquiry) -> Iterator[Notice]:
             yield warning("wicks-feed", f"wicks.{name}.head", cause, top[0])
 
 
+def vacuum_without_suction(inquiry: Inquiry) -> Iterator[Notice]:
+    """A soil with no `unsaturated` model drains to the head in the wicks, and holds no vacuum."""
+    stage, first = inquiry.stage, inquiry.first
+    for name, wicks in stage.state.case.wicks.items() if stage.seepage else ():
+        series = [head for _, head in stage.state.series.get(f"wicks.{name}.head", ())]
+        head, area = min([wicks.outlet, *series]), shapely.make_valid(shapely.Polygon(wicks.points))
+        x, bottom = area.centroid.x, area.bounds[1]
+        was_wet = first is not None and first.checks.pressure([(x, head + inquiry.slight)])[0] > 0
+        for zone in stage.section.zones if was_wet or head < bottom else ():
+            part = zone.polygon & area
+            above = part.area > 0 and part.bounds[3] > head + inquiry.slight
+            soil = stage.state.case.materials[zone.material]
+            if above and soil.compressibility and soil.unsaturated is None:
+                yield warning(
+                    "vacuum-not-held",
+                    f"wicks.{name}.head",
+                    f"it is {head:g}, and '{zone.material}' holds no suction, so above that level "
+                    "its pore pressure falls only to 0, as if the wicks were pumped. For a vacuum, "
+                    'give that soil unsaturated = { model = "saturated" }.',
+                )
+                break
+
+
 def outlets_under_water(inquiry: Inquiry) -> Iterator[Notice]:
     """A relief well cannot discharge below the water that stands on it, unless it is piped away."""
     water = inquiry.found.waters.checks

@@ -55,7 +55,7 @@ def _read_accepted(value: Any) -> dict[str, str]:
     return {str(code): reason for code, reason in value.items()}
 
 
-#: The doubts that the engineer accepts, by code, each with its reason.
+#: The doubts that the engineer accepts, by CODE or CODE:PATH, each with its reason.
 Accepted: TypeAlias = Annotated[
     dict[str, str],
     Reader(

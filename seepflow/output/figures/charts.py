@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import cycle, product
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,7 +27,8 @@ class Curve:
     quantity: Quantity
     places: list[float] = field(default_factory=list)
     values: list[float] = field(default_factory=list)
-    required: set[float] = field(default_factory=set)
+    #: The required factor at each place where the quantity is known; NaN where there is none.
+    required: list[tuple[float, float]] = field(default_factory=list)
     given: bool = False  # an input, which is drawn with no markers
 
 
@@ -126,7 +128,7 @@ def _curves(
                 continue
             curve = curves.setdefault(quantity.path, Curve(quantity))
             curve.places.append(place)
-            curve.required.add(quantity.required or 1.0)
+            curve.required.append((place, quantity.required or np.nan))
             curve.values.append(np.nan if quantity.number.value is None else quantity.number.value)
     return list(curves.values())
 
@@ -174,6 +176,7 @@ def _draw(ax: Axes, curves: list[Curve], downward: bool) -> None:
     for curve, colour, marker in zip(curves, cycle(style.COLOURS), cycle(style.MARKERS)):
         x, y = (curve.values, curve.places) if downward else (curve.places, curve.values)
         label = style.plain(curve.quantity.name or curve.quantity.kind)
+        label += " (overdesign)" * curve.quantity.overdesign
         ax.plot(x, y, c=colour, marker="" if curve.given else marker, ms=3, lw=1.1, label=label)
     label = with_unit(first.kind, first.unit)
     axis.set_label_text(label if downward or len(label) < 20 else label.replace(" [", "\n["))
@@ -186,8 +189,8 @@ def _draw(ax: Axes, curves: list[Curve], downward: bool) -> None:
     values = np.array([value for curve in curves for value in curve.values if value > 0] or [1.0])
     if values.min() < 1.3:
         rule(1.0, c=style.INK, lw=0.8, label="F = 1")
-    for required in sorted({factor for curve in curves for factor in curve.required} - {1.0}):
-        rule(required, c=style.INK, lw=0.8, ls="--", label=f"required: {required:g}")
+    for number, (curve, colour) in enumerate(zip(curves, cycle(style.COLOURS))):
+        _draw_required(ax, curve, colour, number, downward)
     if values.max() > 12 * values.min():
         (ax.set_xscale if downward else ax.set_yscale)("log")
         top = min(values.max(), 20 * max(values.min(), 1.0))  # a huge factor would flatten the rest
@@ -195,3 +198,19 @@ def _draw(ax: Axes, curves: list[Curve], downward: bool) -> None:
         axis.set_major_locator(LogLocator(subs=(1, 3) if top < 300 * values.min() else (1,)))
         axis.set_major_formatter(FormatStrFormatter("%g"))
         axis.set_minor_formatter(NullFormatter())
+
+
+def _draw_required(ax: Axes, curve: Curve, colour: str, number: int, downward: bool) -> None:
+    """Draw a curve's required factor in its colour. Dashes are staggered, so that all show."""
+    places, required = np.reshape(curve.required, (-1, 2)).T
+    levels = list(dict.fromkeys(required[np.isfinite(required)].tolist()))
+    if not levels:
+        return
+    label = f"{style.plain(curve.quantity.name)}, required: {', '.join(f'{v:g}' for v in levels)}"
+    line: dict[str, Any] = {"c": colour, "lw": 0.9, "ls": (3 * number, (4, 5)), "label": label}
+    if len(levels) == 1:
+        (ax.axvline if downward else ax.axhline)(levels[0], **line)
+    elif downward:  # a stage's requirement holds from the place before it to its own
+        ax.plot(required, places, drawstyle="steps-post", **line)
+    else:
+        ax.plot(places, required, drawstyle="steps-pre", **line)

@@ -16,6 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from seepflow.arrays import Floats
 from seepflow.geometry.lines import edges_of, rings
 from seepflow.geometry.resurfacing import followed
+from seepflow.model import Settlement
 from seepflow.output.figures import style
 from seepflow.output.figures.labels import add_names
 from seepflow.output.figures.scene import Scene, Window
@@ -269,6 +270,12 @@ def _draw_measurements(ax: Axes, scene: Scene) -> Iterator[tuple[str, Any]]:
             draw_lines(ax, [np.array(line)], c=style.INK, lw=0.9, ls=dashes, label=label)
             yield name, _middle(line)
     for name, check in case.checks.items():
+        if isinstance(check, Settlement):
+            x = np.linspace(*check.span, 50).clip(*section.ground[[0, -1], 0])
+            ground = np.column_stack([x, section.ground_at(x)])
+            draw_lines(ax, [ground], c=style.GREEN, lw=6, alpha=0.35, zorder=3.5,
+                       label=f"{plain(name)}: settlement check")  # fmt: skip
+            yield name, ground[len(ground) // 2]
         along = getattr(check, "along", None)
         if along and not isinstance(along, str):
             edges = edges_of([np.array(along)])

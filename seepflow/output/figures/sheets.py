@@ -17,6 +17,7 @@ from seepflow.analysis.results import Analysis, StageResult
 from seepflow.geometry import Section
 from seepflow.model import State
 from seepflow.output.figures import charts, fields, lines, observations, slopes, style, supports
+from seepflow.output.figures.cross_checks import draw_cross_checks
 from seepflow.output.figures.model import draw_model
 from seepflow.output.figures.scene import Scene, Window, frame
 from seepflow.output.names import stem
@@ -187,6 +188,15 @@ def finding_picture(finding: Finding, name: str) -> Picture:
         images.append(chart(lambda ax: supports.draw_record(ax, sliding, ky), 1.1))
         images.append(chart(lambda ax: supports.draw_sliding(ax, scene.case, sliding), 1.0))
     return _picture(name, title, images)
+
+
+def cross_check_picture(stage: StageResult) -> Picture:
+    """Draw what the general searches found in a stage, framed round the mechanisms."""
+    scene, title = Scene.of(stage), f"General searches. Stage {stage.state.index}: {stage.name}"
+    spots = np.vstack([found.shape for found in stage.cross_checks.values()])
+    window = scene.around(spots, least=0.5)
+    image = _views(title, scene, draw_cross_checks, [window], tallest=2.6)
+    return _picture(f"{stem(stage)}-cross-checks", title, [image])
 
 
 def chart(draw: Callable[[Axes], None], height: float, width: float = _WIDTH) -> Image.Image:

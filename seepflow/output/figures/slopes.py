@@ -153,9 +153,11 @@ def draw_check(ax: Axes, scene: Scene, window: Window, name: str) -> None:
         draw_phreatic(ax, scene.stage.seepage)
     label = {
         "exit-gradient": "length over which head is lost",
-        "uplift": "base of the governing layer",
+        "uplift": "governing base",
         "heave": "Terzaghi's prism",
         "force": "loaded face",
+        "basal-heave": "Terzaghi's failure surface",
+        "settlement": "ground on which settlement is limited",
     }[check.type]
     if check.type == "uplift" and check.terms:
         x = np.linspace(check.shape[:, 0].min(), check.shape[:, 0].max(), 201)[1:-1]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from seepflow.checks.results import HYDRAULIC
+
 if TYPE_CHECKING:
     from seepflow.analysis.results import Analysis, StageResult
     from seepflow.model import Case, Stability
@@ -31,10 +33,18 @@ METHODS = {
 
 def assumptions(analysis: Analysis) -> list[str]:
     found = [text for stage in analysis.stages for text in (*_of_flow(stage), *_of_slopes(stage))]
-    if any(stage.checks for stage in analysis.stages):
+    types = {check.type for stage in analysis.stages for check in stage.checks.values()}
+    if types & set(HYDRAULIC):
         found.append(
-            "Checks weigh soil against water only: no credit is taken for shear on the sides of a "
-            "plug or prism, and piping, filters and internal erosion are not assessed."
+            "Hydraulic checks weigh soil against water only: no credit is taken for shear on the "
+            "sides of a plug or prism, and piping, filters and internal erosion are not assessed."
+        )
+    if "basal-heave" in types:
+        found.append("Basal heave takes the wall as rigid and propped. Its bending is not checked.")
+    if any(stage.state.case.settlement_spans for stage in analysis.stages):
+        found.append(
+            "Settlement is one-dimensional, with no creep, no undrained distortion and no movement "
+            "of a wall. A load or a fill presses straight down, without spreading."
         )
     cases = [stage.state.case for stage in analysis.stages]
     parts = [part for case in cases for part in (case.stability, *case.checks.values())]
@@ -78,11 +88,6 @@ def _of_flow(stage: StageResult) -> Iterator[str]:
         yield f"The shaft's lining {lining}, and water is pumped off its floor as it arrives."
     if case.wicks:
         yield "Among wicks, heads are the mean over Hansbo's unit cell. The wicks resist no flow."
-    if case.settlements:
-        yield (
-            "Settlement is one-dimensional, with no creep and no undrained distortion. A load or a "
-            "fill presses straight down, without spreading."
-        )
     if any(w.spacing or w.count for w in case.wells.values()) or any(
         d.spacing for d in case.drains.values()
     ):
@@ -133,13 +138,12 @@ def _of_methods(case: Case, settings: Stability) -> Iterator[str]:
             "Slices are in plane limit equilibrium, with one factor on the strength of the whole "
             "surface. Side forces are total forces. Standing water loads the ground."
         )
-        if settings.circle is None and settings.polyline is None:
-            shapes = (
-                "circles" if settings.search == "circular" else "surfaces that are concave upward"
-            )
-            yield (
-                f"The search covers {shapes}. A surface of another shape could have a lower factor."
-            )
+        yield (
+            "The general search covers circles and surfaces that are concave upward, with and "
+            "without a tension crack."
+            if settings.cross_check
+            else "No general search was made. Another surface could have a lower factor."
+        )
         if case.walls:
             yield "To slices, walls and linings stop water but add no strength."
     if case.supports:

@@ -18,6 +18,7 @@ from seepflow.output.figures.sheets import Picture
 from seepflow.output.names import stem
 from seepflow.output.report.assumptions import METHODS, assumptions
 from seepflow.output.tables import digits, overview, slices
+from seepflow.output.tables.cross_checks import cross_check_table, governing_cross_checks
 from seepflow.output.tables.design import design_table
 from seepflow.output.tables.findings import Finding, by_check, governing
 from seepflow.output.tables.inputs import case_hash, case_tables
@@ -28,7 +29,7 @@ from seepflow.output.tables.verdicts import headline, response_text
 from seepflow.stability.results import SLICE_COLUMNS, SUPPORT_COLUMNS
 
 if TYPE_CHECKING:
-    from seepflow.analysis.results import Analysis
+    from seepflow.analysis.results import Analysis, StageResult
     from seepflow.model import Case
 
 _MOST_IN_FULL = 3  # stages that get every kind of picture
@@ -42,10 +43,12 @@ class Pictures:
     stages: list[list[Picture]]
     findings: list[Picture | None]  # in the order of `by_check`
     observed: list[Picture]
+    cross_checks: list[Picture]
 
     def all(self) -> Iterator[Picture]:
         """Yield every picture, those that matter most first."""
         yield from (*self.models, *self.charts, *filter(None, self.findings), *self.observed)
+        yield from self.cross_checks
         for pictures in sorted(self.stages, key=len, reverse=True):
             yield from pictures
 
@@ -69,7 +72,18 @@ def draw_all(analysis: Analysis, progress: Callable[[float, str], None]) -> Pict
             stages,
             [_finding_picture(number, finding) for number, finding in enumerate(worst)],
             list(sheets.observation_pictures(analysis)),
+            [sheets.cross_check_picture(stage) for stage in _most_searched(analysis)],
         )
+
+
+def _most_searched(analysis: Analysis) -> list[StageResult]:
+    """Return the few stages in which a general search comes nearest to its limit, in order."""
+    found = sorted(
+        governing_cross_checks(analysis).values(),
+        key=lambda pair: pair[1].value / (pair[1].limit or 1.0),
+    )
+    chosen = list(dict.fromkeys(stage for stage, _ in found))[:_MOST_IN_FULL]
+    return [stage for stage in analysis.stages if stage in chosen]
 
 
 def _finding_picture(number: int, finding: Finding) -> Picture | None:
@@ -105,6 +119,7 @@ def render(analysis: Analysis, pictures: Pictures) -> str:
         inputs=case_tables(case),
         tables=overview,
         observed=observation_table(case, analysis.observations, analysis.stages),
+        searched=cross_check_table(analysis),
         stage_tables=stage_tables,
         stage_title=sheets.stage_title,
         working_table=working_table,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from seepflow.checks.results import CheckResult
 from seepflow.output.tables import digits
-from seepflow.output.tables.quantities import method_name
+from seepflow.output.tables.quantities import OVERDESIGN, is_overdesign, method_name
 from seepflow.output.tables.table import Number
 
 if TYPE_CHECKING:
@@ -40,7 +40,18 @@ class Finding:
     @property
     def kind(self) -> str:
         result = self.result
-        return result.type.replace("-", " ") if isinstance(result, CheckResult) else "slope"
+        if not isinstance(result, CheckResult):
+            return "slope"
+        return "hydraulic heave" if result.type == "heave" else result.type.replace("-", " ")
+
+    @property
+    def is_overdesign(self) -> bool:
+        return is_overdesign(self.result, self.stage.state.case)
+
+    @property
+    def symbol(self) -> str:
+        """What heads its factor in a table."""
+        return OVERDESIGN if self.is_overdesign else "F"
 
     @property
     def margin(self) -> float:

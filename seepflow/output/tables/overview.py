@@ -13,6 +13,7 @@ from seepflow.output.tables.findings import Finding, by_check, findings, governi
 from seepflow.output.tables.inputs import unit_of as input_unit
 from seepflow.output.tables.quantities import (
     FACTOR,
+    OVERDESIGN,
     Precision,
     factor_of,
     position,
@@ -69,7 +70,7 @@ def overview(analysis: Analysis) -> Table:
                 elif flows:
                     row[f"Flow [{units.flow}]"] = shown.of_flow(_main_flow(then, flows))
                 row["Error"] = error(then.seepage.flow_error) if then.seepage else None
-            row |= {f"F {f.name}": f.number for f in findings(then) if f.kind != "force"}
+            row |= {f"{f.symbol} {f.name}": f.number for f in findings(then) if f.kind != "force"}
             row |= {
                 q.heading: q.number
                 for q in quantities(then, stage.state.case)
@@ -123,9 +124,8 @@ def _overview_by_result(analysis: Analysis) -> Table:
                 if quantity.path.rpartition(".")[0] == own and quantity.kind != FACTOR
             ]
             if f.kind != "force" or f.result.required:
-                lines.append(
-                    (f"F, {f.name}" + " (least)" * bool(stage.least), f.number, _verdict(f), f.time)
-                )
+                heading = f"{f.symbol}, {f.name}" + " (least)" * bool(stage.least)
+                lines.append((heading, f.number, _verdict(f), f.time))
         if len(analysis.stages) > 1:
             lines += [("Verdict", "", WORDS[stage.verdict], None)] * (stage.verdict is not None)
         name, unit = stage.name if len(analysis.stages) > 1 else None, analysis.case.unit_names.time
@@ -155,14 +155,20 @@ def verdict_table(analysis: Analysis) -> Table:
                 {
                     "Check": worst.name,
                     "Kind": worst.kind,
-                    "Factor of safety": worst.number,
+                    _heading(worst): worst.number,
                     "Required": given(worst.result.required) or Number(None, digits.NONE),
                     "Verdict": worst.verdict,
                     "Stage": worst.stage.name,
                     f"Time [{analysis.case.unit_names.time}]": when(worst.time),
                 }
             )
-    return Table.of("", rows)
+    return Table.of(
+        "", rows, last=("Required", "Verdict", "Stage", f"Time [{analysis.case.unit_names.time}]")
+    )
+
+
+def _heading(finding: Finding) -> str:
+    return OVERDESIGN if finding.is_overdesign else FACTOR
 
 
 def governing_table(analysis: Analysis) -> Table:
@@ -173,13 +179,15 @@ def governing_table(analysis: Analysis) -> Table:
             "Check": worst.name,
             "Governing stage": worst.stage.name,
             f"Time [{units.time}]": when(worst.time),
-            "Factor of safety": worst.number,
+            _heading(worst): worst.number,
             f"Where [{units.length}]": _where(worst),
             "First stage that fails": failing[0].stage.name if failing else None,
             "Stages that fail": f"{len(failing)} of {len(stages)}",
         }
         rows.append(row)
-    return Table.of("", rows)
+    return Table.of(
+        "", rows, last=(f"Where [{units.length}]", "First stage that fails", "Stages that fail")
+    )
 
 
 def _where(finding: Finding) -> str | None:
@@ -270,6 +278,6 @@ def terms_table(stages: list[Finding]) -> Table:
         for term in check.terms:
             row[with_unit(term.symbol, unit_of(case, term.unit))] = rounded(term.value)
         if finding.kind != "force":
-            row |= {"F": factor_of(check), "Verdict": _verdict(finding)}
+            row |= {finding.symbol: factor_of(check), "Verdict": _verdict(finding)}
         rows.append(row)
-    return Table.of("In every stage where it applies", rows, last=("F", "Verdict"))
+    return Table.of("In every stage where it applies", rows, last=("F", OVERDESIGN, "Verdict"))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from seepflow.checks.results import VALUES
+from seepflow.checks.results import VALUES, CheckResult
 from seepflow.model.likely_mistakes import in_metres_a_second
 from seepflow.output.tables import digits
 from seepflow.output.tables.table import Number
@@ -16,12 +16,12 @@ from seepflow.stability.bounds.results import BoundsResult
 
 if TYPE_CHECKING:
     from seepflow.analysis.results import Moment, StageResult
-    from seepflow.checks.results import CheckResult
     from seepflow.model import Case
     from seepflow.seepage.results import SeepageResult
     from seepflow.stability.results import SlopeResult
 
 FACTOR, FLOW = "Factor of safety", "Flow into the soil"
+OVERDESIGN = "Overdesign factor"
 _GALLON = 3.785411784  # litres
 _METHODS = {
     "janbu-corrected": "Corrected Janbu",
@@ -48,10 +48,14 @@ class Quantity:
     unit: str
     number: Number
     required: float | None = None
+    #: Whether it is a factor that has partial factors in it.
+    overdesign: bool = False
 
     @property
     def heading(self) -> str:
-        kind = {FACTOR: "F", FLOW: "Flow"}.get(self.kind, self.kind)
+        kind = {FACTOR: OVERDESIGN if self.overdesign else "F", FLOW: "Flow"}.get(
+            self.kind, self.kind
+        )
         return with_unit(f"{kind}, {self.name}" if self.name else kind, self.unit)
 
 
@@ -117,6 +121,13 @@ def factor_of(result: CheckResult | SlopeResult) -> Number:
     return Number(result.factor_of_safety, text, result.passed is False)
 
 
+def is_overdesign(result: CheckResult | SlopeResult, case: Case) -> bool:
+    """Say whether a factor has partial factors in it, as a global factor of safety does not."""
+    if isinstance(result, CheckResult):
+        return result.overdesign
+    return case.stability is not None and case.stability.partial_factors is not None
+
+
 def value_of(check: CheckResult) -> Number:
     """A check with no terms had nothing to measure, as uplift with no layer to lift."""
     return rounded(check.value if check.terms else None)
@@ -163,11 +174,12 @@ def quantities(moment: StageResult | Moment, case: Case) -> Iterator[Quantity]:
             plug = rounded(check.required_thickness)
             yield Quantity(f"{path}.required_thickness", "Plug needed", name, units.length, plug)
         if check.type != "force":
-            factor = factor_of(check)
-            yield Quantity(f"{path}.factor_of_safety", FACTOR, name, "", factor, check.required)
+            factor = (factor_of(check), check.required, check.overdesign)
+            yield Quantity(f"{path}.factor_of_safety", FACTOR, name, "", *factor)
     for method, slope in moment.stability.items():
         path = f"stability.{method}.factor_of_safety"
-        yield Quantity(path, FACTOR, method_name(method), "", factor_of(slope), slope.required)
+        factor = (factor_of(slope), slope.required, is_overdesign(slope, case))
+        yield Quantity(path, FACTOR, method_name(method), "", *factor)
         yield from _of_slope(slope, case)
 
 

@@ -13,8 +13,10 @@ from seepflow.output.tables.findings import Finding
 from seepflow.output.tables.lines import face_names
 from seepflow.output.tables.overview import given
 from seepflow.output.tables.quantities import (
+    OVERDESIGN,
     Precision,
     factor_of,
+    is_overdesign,
     method_name,
     position,
     pumped_in,
@@ -39,7 +41,7 @@ _LIMITS = {
     "pullout": "pull-out behind the surface",
     "plate": "the head, and the bond within the mass",
     "shear": "the pile's shear",
-    "soil": "soil flowing between the piles",
+    "soil": "the soil above the surface, or the socket under it",
 }
 
 
@@ -145,12 +147,12 @@ def _checks(stage: StageResult) -> Table:
             f"Plug needed [{units.length}]": _if_any(check.required_thickness)
             if check.terms
             else None,
-            "F": factor_of(check),
+            OVERDESIGN if check.overdesign else "F": factor_of(check),
             "Required": given(check.required),
             "Verdict": _verdict(stage, check),
         }
         rows.append(row)
-    return Table.of("", rows)
+    return Table.of("", rows, last=("Required", "Verdict"))
 
 
 def _slopes(stage: StageResult) -> Table:
@@ -160,7 +162,7 @@ def _slopes(stage: StageResult) -> Table:
         searched, drawdown = slope.surfaces_tried > 1, slope.drawdown_factors
         row: dict[str, Cell] = {
             "Method": method_name(method),
-            "F": factor_of(slope),
+            OVERDESIGN if is_overdesign(slope, stage.state.case) else "F": factor_of(slope),
             "Upper bound": Number(bounds.upper, digits.factor(bounds.upper)) if bounds else None,
             "Required": given(slope.required),
             "Verdict": _verdict(stage, slope),

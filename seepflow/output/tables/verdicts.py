@@ -44,6 +44,8 @@ def headline(analysis: Analysis) -> str:
         accepted = _names(notice.code for notice in analysis.notices if notice.accepted)
         words = "Passes: every required factor of safety is met."
         words += f" None was required of {free}." * bool(free)
+        if any(notice.code == "not-cross-checked" for notice in analysis.notices):
+            words += " The slope was not cross-checked for other mechanisms."
         return words + f" Doubts accepted: {accepted}." * bool(accepted)
     if free:
         return f"No verdict: nothing fails, but no required factor was given for {free}."

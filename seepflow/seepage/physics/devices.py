@@ -127,6 +127,8 @@ class Devices:
             head = np.maximum(self._head(part, face), flooded.get(name, -np.inf))
             if isinstance(part, FreeDrainage):
                 head = y - _DEEP * self.domain.section.size
+            elif isinstance(part, Wicks):
+                head = np.where(self._holds_suction(face), head, np.maximum(head, y))
             elif not isinstance(part, Leaky):  # open air, where there is no water outside
                 head = np.where(head > y, head, y)
             levels[links, 1] = np.minimum(head, y)
@@ -233,7 +235,9 @@ class Devices:
         cells, weight = areas.lumped(network, areas.wick_conductance(network, wicks))
         nodes, material = network.cell_node[cells], network.cell_material[cells]
         face = Stretch(nodes, weight, np.zeros((len(cells), 2)), weight, material, weight)
-        self._link_outside(name, face, weight, np.full(len(cells), SHARP))
+        # Under a vacuum the drains are at suction, which only a soil that holds one can follow.
+        curve = np.where(self._holds_suction(face), SATURATED, SHARP)
+        self._link_outside(name, face, weight, curve)
 
     def _add_drain(self, name: str, drain: Drain) -> None:
         mesh, soils = self.network.mesh, self.network.soils

@@ -119,6 +119,12 @@ class Strengths:
         return np.asarray(self.table[ROWS.index("above_water")] > 0)
 
     @property
+    def has_cohesion(self) -> bool:
+        """Whether any material may have strength under no normal stress."""
+        rows = ("cohesion", "suction_angle", "undrained", "above_water.cohesion")
+        return bool(self.table[list(map(ROWS.index, rows))].any() or self.is_curved.any())
+
+    @property
     def is_uniform(self) -> bool:
         """Whether c and φ are the same throughout each material, if it is dry."""
         varying = [ROWS.index("undrained.gradient"), ROWS.index("undrained.ratio")]

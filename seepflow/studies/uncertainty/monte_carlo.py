@@ -265,6 +265,8 @@ class _Findings:
         paths = [variable.path for variable in job.variables]
         draws = dict(zip(paths, self.draws.T, strict=True))
         hydraulic = {path: drawn for path, drawn in draws.items() if not is_strength(path)}
+        checks = self.base.case.checks
+        bearing = [f".checks.{name}." for name in checks if checks[name].type == "basal-heave"]
         columns = zip(job.columns, self.outcomes.T, strict=True)
         outcomes = {path: values for path, values in columns if np.isfinite(values).any()}
         results = {}
@@ -272,8 +274,9 @@ class _Findings:
             results[path] = statistics.spread(values, 1.0 if is_factor(path) else None)
             if is_factor(path):
                 results[path] |= statistics.failure(values, solved, self.samples)
-            # Strength cannot move a flow or a check, so any effect found would be chance.
-            causes = hydraulic if path.split(".")[2] in ("seepage", "checks") else draws
+            # Strength moves no flow and no check but basal heave, so any effect would be chance.
+            of_water = path.split(".")[2] in ("seepage", "checks")
+            causes = hydraulic if of_water and not any(each in path for each in bearing) else draws
             results[path] |= statistics.importance(values, causes)
         notices = (*self.own, *self.base.notices)
         doubted = self.base.verdict == "incomplete" or any(notice.stands for notice in notices)

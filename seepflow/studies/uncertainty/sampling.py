@@ -117,6 +117,8 @@ class SampleJob:
                 or any(map(_is_soil_or_stability, stage.set))
             ):
                 return False
+        if any(check.type == "basal-heave" for check in case.checks.values()):
+            return False  # it reads the strength too
         # Checks weigh the soil too.
         weights = () if case.checks or case.shaft else (".unit_weight", ".unit_weight_saturated")
         return all(is_strength(v.path) or v.path.endswith(weights) for v in self.variables)

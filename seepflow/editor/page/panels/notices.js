@@ -16,7 +16,7 @@ export function showNotice(notice) {
   if (notice.line) showLine(notice.line);
 }
 
-/** A doubt of one stage is accepted in that stage, so that it hides nothing in another. */
+/** A doubt is accepted at its own path and in its own stages, so that it hides no other. */
 async function accept(notice) {
   const reason = await askText(
     "Why can this doubt be accepted?",
@@ -28,7 +28,8 @@ async function accept(notice) {
   ) => s.entry);
   const everywhere = notice.every_stage || !entries.length || entries.includes(null);
   const places = everywhere ? [[]] : [...new Set(entries)].map((entry) => ["stages", entry]);
-  change(places.map((place) => set([...place, "accept", notice.code], reason)));
+  const key = notice.path ? `${notice.code}:${notice.path}` : notice.code;
+  change(places.map((place) => set([...place, "accept", key], reason)));
 }
 
 export function noticeParts(notice) {
