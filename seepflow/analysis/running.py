@@ -155,7 +155,7 @@ class _Run:
             times = [self.assess(waters_of(section, state, field, self.waters))]
             stage = with_assessment(stage, times[0])
         stage, times, unsettled = refine_near_required(stage, times, self.waters, self.assess)
-        found: dict[float | None, Assessment] = {**steps} if steps else {None: times[0]}
+        found: dict[float | None, Assessment] = dict(steps.items()) or {None: times[0]}
         said = [*section.notices, *(solved.notices if solved else ()), *unsettled]
         if self.examine:
             self._tell(0.9, "cross-checks")

@@ -43,7 +43,7 @@ def _corners(section: Section) -> Floats:
     parts = (section.boundaries, section.walls, section.drains, section.inner)
     ends = [line[[0, -1], 0] for part in parts for lines in part.values() for line in lines]
     drawn = np.unique(np.concatenate([np.zeros(0), *ends]))
-    return np.r_[x, drawn[:: len(drawn) // _MOST_CORNERS + 1]]
+    return np.concatenate([x, drawn[:: len(drawn) // _MOST_CORNERS + 1]])
 
 
 def band_bottoms(section: Section, x: Floats) -> tuple[Ints, Floats]:

@@ -20,7 +20,8 @@ _AQUIFER_CONTRAST = 10.0  # in k, from which a layer is an aquifer to the one ab
 def drains_freely(case: Case) -> Flags:
     """Say of each material whether it is too permeable to hold an undrained suction."""
     greatest = [max(material.k_principal) for material in case.materials.values()]
-    return np.array(greatest) * in_metres_a_second(case, 1.0) >= FREE_DRAINING * (1 - 1e-9)
+    k = np.array(greatest) * in_metres_a_second(case, 1.0)
+    return np.asarray(k >= FREE_DRAINING * (1 - 1e-9))
 
 
 def inner_heads(section: Section) -> Iterator[tuple[str, Floats]]:

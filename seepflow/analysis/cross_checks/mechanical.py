@@ -78,7 +78,7 @@ def cross_check(
     lowest = min((each for each in every if each.binding), key=_factor, default=None)
     time = lowest.time if lowest else times[0]
     proof = None
-    if needs_proof(found[time], reported, lowest and lowest.slide, limit):
+    if needs_proof(found[time], reported, lowest.slide if lowest else None, limit):
         proof = prove(found[time], limit, threads)
     results = {
         each.kind: CrossCheck(

@@ -90,5 +90,5 @@ def prove(found: Assessment, limit: float, threads: int) -> Proof | None:
     corners = mechanism.points[mechanism.triangles[mechanism.moving]].reshape(-1, 2)
     corners = corners if len(corners) else mechanism.points
     depth = float(np.max(water.section.ground_at(corners[:, 0]) - corners[:, 1]))
-    outline = shapely.get_coordinates(shapely.multipoints(corners).convex_hull & water.section.soil)
+    outline = shapely.get_coordinates(shapely.MultiPoint(corners).convex_hull & water.section.soil)
     return Proof(bounds.lower, bounds.upper or inf, outline, depth, slides_on_sheets(water))

@@ -48,6 +48,9 @@ class History:
             i = min(spare, key=lambda i: self.kept[i].error * (crowded or self.kept[i].worth))
             if self.kept[i].error * self.kept[i].worth > allowed and not crowded:
                 return
+            if i == len(self.kept) - 2 and self.kept[i].error * self.kept[i].worth > allowed:
+                # The newest step lies close to the last one, so its error says little of its worth.
+                i = min(spare[:-1], key=lambda i: self.kept[i].error)
             lost = self.kept.pop(i).error
             self.outrun |= lost > 2 * allowed
             self._weigh(i - 1, lost / 2)
