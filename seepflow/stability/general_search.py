@@ -21,7 +21,7 @@ from seepflow.stability.infinite_slope import infinite_slope
 from seepflow.stability.results import Slide
 from seepflow.stability.slices.evidence import outline
 from seepflow.stability.slices.mass import Task
-from seepflow.stability.supports.layout import bridging_cracks
+from seepflow.stability.supports.layout import closing_cracks
 from seepflow.water import Water
 
 _SLICES = 40
@@ -120,7 +120,7 @@ class GeneralSearch:
 def general_search(
     water: Water, before: Water | None, options: Stability, threads: int
 ) -> Iterator[GeneralSearch]:
-    """Open the searches of a slope. Supports also hold across the cracks that they try."""
+    """Open the searches of a slope. They try no crack that a nail, anchor or sheet crosses."""
     keys = {
         "circle": None,
         "polyline": None,
@@ -129,7 +129,7 @@ def general_search(
         "slices": _SLICES,
     }
     task = task_of(water, before, options.model_copy(update=keys))
-    task = replace(task, actions=bridging_cracks(task.actions))
+    task = replace(task, actions=closing_cracks(task.actions))
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as pool:
         yield GeneralSearch(task, Finder(threads, pool))
 

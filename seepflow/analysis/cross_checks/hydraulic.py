@@ -203,18 +203,23 @@ def _notice(block: _Block) -> Notice | None:
             return doubt("ground-lifts", path, f"{cause} {fix}", block.middle)
         fix = "Relieve the pressure or weigh the ground down there."
         return doubt("weaker-block", f"checks.{name}", f"{cause} {fix}", block.middle)
-    # Where no water leaves the ground, the uplift check is the one that speaks for a deep block.
-    is_compared = block.reported is not None or block.kind == "uplift"
-    rises = is_compared and np.isfinite(blocks.gradient[i])
-    if (
-        block.check
-        and rises
-        and block.factor < CLEARLY_LOWER * min(block.reported or np.inf, _REMOTE)
-    ):
+    if _is_news(block):
         own = "no factor" if block.reported is None else f"{block.reported:.3g}"
-        cause = f"{place}, while this check gives {own}. Add a check there to report it."
+        cause = f"{place}, while this check gives {own}. See that the lower factor is acceptable."
         return warning("weaker-block", f"checks.{block.check}", cause, block.middle)
     return None
+
+
+def _is_news(block: _Block) -> bool:
+    """Say whether water rises through a block whose factor is clearly under its check's."""
+    checks = block.assessment.checks
+    if block.check is None or not np.isfinite(block.blocks.gradient[block.index]):
+        return False
+    if checks[block.check].type == "heave" and any(c.type == block.kind for c in checks.values()):
+        return False  # the exit gradient's check speaks for it
+    if block.reported is None and block.kind != "uplift":
+        return False  # no water leaves the ground, and the uplift check speaks for a deep block
+    return block.factor < CLEARLY_LOWER * min(block.reported or np.inf, _REMOTE)
 
 
 def _nearest_check(block: _Block) -> str | None:

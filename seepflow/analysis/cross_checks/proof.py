@@ -63,7 +63,8 @@ def needs_proof(found: Assessment, reported: float, lowest: Slide | None, limit:
     if lowest is None or (lowest.factor < limit and slices_are_conservative(water)):
         return True
     if lowest.factor < limit:
-        return lowest.factor > _PLAIN * limit or LIMIT_ANALYSIS in options.methods
+        is_plain = lowest.factor < _PLAIN * limit and not water.state.case.supports
+        return not is_plain or LIMIT_ANALYSIS in options.methods
     # A crack that lowers the factor is a sign of tension, which bounds find more of.
     spread = max(min(reported / lowest.factor, _NARROW**2), 1.0)
     return options.required_factor is not None and lowest.factor < _NARROW * spread * limit

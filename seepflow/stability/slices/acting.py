@@ -24,8 +24,8 @@ WHEN, X, Y, ALONG_X, ALONG_Y = range(5)
 VARIABLE, UNRESOLVED = 5, 6  # UNRESOLVED is 1 for a load of no width
 LENGTH, UNBONDED, TENSILE, PLATE, PASSIVE, TANGENT, PILE = range(5, 12)
 #: A sheet's design interface strength, which is NaN for other bars; the distance within which a
-#: base lies on the sheet; and whether the bar pulls where it crosses a tension crack.
-ADHESION, TAN_DELTA, CONTACT, BRIDGES = range(12, 16)
+#: base lies on the sheet; and whether the bar keeps a tension crack that it crosses from opening.
+ADHESION, TAN_DELTA, CONTACT, CLOSES = range(12, 16)
 #: The columns of what `act` finds for each bar. LIMIT indexes GOVERNS.
 FORCE, LIMIT, AT_X, AT_Y = range(4)
 GOVERNS = (None, "tensile", "pullout", "plate", "shear", "soil")
@@ -216,16 +216,13 @@ def _cross(
 
 
 @inner
-def _bridge(actions: Actions, b: int, slack: float, direction: float, slices: Floats) -> None:
-    """Add bar `b`'s force if it crosses the crack at the upper end. It pulls the mass back."""
-    bar, row = actions.bars[b], slices[0]
-    s = (row[k.X_BACK] - bar[X]) / bar[ALONG_X]
-    y, top = bar[Y] + s * bar[ALONG_Y], row[k.Y_GROUND] + 0.5 * row[k.GROUND_FALL] * row[k.WIDTH]
-    if 0.0 < s < bar[LENGTH] and y < top and _over(bar, slack, row[k.X_BACK], row[k.Y_BACK]) < 0.0:
-        head_in_mass = direction * bar[ALONG_X] < 0.0
-        force = _capacity(bar, actions.pullout[b], 0.0, s, bar[LENGTH], head_in_mass)[0]
-        force = force if head_in_mass else -force
-        _pull(bar, row, direction, s, force * direction * bar[ALONG_X], -force * bar[ALONG_Y])
+def _crosses_crack(bar: Floats, slack: float, first: Floats) -> bool:
+    """Say whether a bar crosses the crack at the back of the `first` slice."""
+    s = (first[k.X_BACK] - bar[X]) / bar[ALONG_X]
+    top = first[k.Y_GROUND] + 0.5 * first[k.GROUND_FALL] * first[k.WIDTH]
+    if not (0.0 < s < bar[LENGTH] and bar[Y] + s * bar[ALONG_Y] < top - slack):
+        return False
+    return bool(_over(bar, slack, first[k.X_BACK], first[k.Y_BACK]) < 0.0)
 
 
 @inner
@@ -271,7 +268,8 @@ def act(
 ) -> float:
     """Add the actions to loaded slices, and note each bar's force in `found` if that has rows.
 
-    Returns the line loads that drive the mass, over its weight.
+    Returns the line loads that drive the mass, over its weight. That is infinite, so that a
+    search rejects the mass, if a bar holds its crack closed.
     """
     if actions is None:
         return 0.0
@@ -294,6 +292,6 @@ def act(
         _cross(actions, b, bar[CONTACT] if on_sheet else slack, circle, direction, slices, n, found)
         if on_sheet:
             _slide_on(bar, slices, n)
-        if bar[BRIDGES] and not bar[PILE]:
-            _bridge(actions, b, bar[CONTACT] if on_sheet else slack, direction, slices)
+        if bar[CLOSES] and not bar[PILE] and _crosses_crack(bar, slack, slices[0]):
+            return math.inf
     return carried / weight

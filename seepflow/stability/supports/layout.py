@@ -60,7 +60,7 @@ def actions_of(slope: Slope, strengths: Strengths) -> Actions | None:
     return Actions(
         np.stack(strips),
         np.array(points, dtype=float).reshape(-1, a.UNRESOLVED + 1),
-        np.array([bar for bar, _ in bars], dtype=float).reshape(-1, a.BRIDGES + 1),
+        np.array([bar for bar, _ in bars], dtype=float).reshape(-1, a.CLOSES + 1),
         np.array([table for _, table in bars], dtype=float).reshape(-1, STATIONS),
     )
 
@@ -100,7 +100,7 @@ def _on_faces(water: Water) -> Iterator[tuple[float, ...]]:
 def bars_of(
     waters: Sequence[Water], strengths: Strengths
 ) -> Iterator[tuple[tuple[float, ...], Floats]]:
-    """Yield each row's columns X to BRIDGES, and its pull-out: design values for a unit width."""
+    """Yield each row's columns X to CLOSES, and its pull-out: design values for a unit width."""
     for support in waters[0].state.case.supports.values():
         share = 1 / (support.spacing * strengths.factors.of_support(support.type))
         own = support.shear if support.type == "pile" else support.tensile
@@ -125,12 +125,12 @@ def interface_strength(support: Support, strengths: Strengths) -> tuple[float, f
     return support.interface.adhesion / factors.cohesion, tan / factors.friction
 
 
-def bridging_cracks(actions: Actions | None) -> Actions | None:
-    """Return the actions with bars that also pull where they cross a tension crack."""
+def closing_cracks(actions: Actions | None) -> Actions | None:
+    """Return the actions with bars across which no tension crack can open."""
     if actions is None:
         return None
     bars = actions.bars.copy()
-    bars[:, a.BRIDGES] = 1.0
+    bars[:, a.CLOSES] = 1.0
     return actions._replace(bars=bars)
 
 
