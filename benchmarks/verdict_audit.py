@@ -1,0 +1,232 @@
+"""Are the verdicts earned? Random ordinary designs, each beside independent answers.
+
+    python benchmarks/verdict_audit.py --count 500 --seed 0 [--workers 2] [--save FOLDER]
+        [--only SEED ...] [--cache bounds.json]
+
+A pass is unearned if an answer is 3% or more under what is required. A doubt is a false alarm if
+it leaves incomplete a design whose every answer has a margin of 20%. The exit status is 1 for any
+unearned pass, or for false alarms on 3% or more of the designs with that margin.
+"""
+
+import argparse
+import copy
+import json
+import math
+import multiprocessing
+import random
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from audit_designs import FAMILIES, Design, Tables, random_design
+from audit_formulas import Answer, Kind
+from audit_judge import Finding, Judge
+
+import seepflow
+from seepflow.analysis import analyse
+
+SHORT, MARGIN, FALSE_ALARMS = 0.97, 1.2, 0.03
+#: The range within which each `required` is chosen.
+REQUIRED: dict[Kind, tuple[float, float]] = {
+    "uplift": (1.05, 1.4),
+    "exit-gradient": (1.2, 3.5),
+    "heave": (1.2, 2.0),
+    "slope": (1.05, 1.8),
+}
+
+
+@dataclass
+class Outcome:
+    """What became of one design."""
+
+    design: Design
+    tables: Tables
+    cache: dict[str, Tables]
+    findings: list[Finding] = field(default_factory=list)
+    unanswered: dict[str, str] = field(default_factory=dict)
+    verdict: str | None = None
+    doubts: list[str] = field(default_factory=list)
+    #: The checks and methods that seepflow found to fail, or did not evaluate.
+    unmet: list[str] = field(default_factory=list)
+    error: str | None = None
+    judge_seconds: float = 0.0
+    run_seconds: float = 0.0
+
+    @property
+    def short(self) -> bool:
+        return any(each.answer.high <= SHORT * each.required for each in self.findings)
+
+    @property
+    def margin(self) -> bool:
+        clear = (each.answer.low >= MARGIN * each.required for each in self.findings)
+        return bool(self.findings) and all(clear)
+
+    @property
+    def governing(self) -> Finding | None:
+        def share(each: Finding) -> float:
+            return (each.answer.high if self.short else each.answer.low) / each.required
+
+        return min(self.findings, key=share, default=None)
+
+
+OFFENCES: dict[str, Callable[[Outcome], bool]] = {
+    "unearned pass": lambda o: o.short and o.verdict == "passes",
+    "false alarm": lambda o: o.margin and o.verdict == "incomplete" and bool(o.doubts),
+    "safe, fails": lambda o: o.margin and o.verdict == "fails",
+    "safe, unjudged": lambda o: (
+        o.margin and not o.error and o.verdict in ("incomplete", None) and not o.doubts
+    ),
+    "crash": lambda o: o.error is not None,
+    "no answer": lambda o: bool(o.unanswered),
+}
+COLUMNS: dict[str, Callable[[Outcome], bool]] = {
+    "designs": lambda o: True,
+    "short": lambda o: o.short,
+    "near": lambda o: bool(o.findings) and not o.short and not o.margin,
+    "margin": lambda o: o.margin,
+    "passes": lambda o: o.verdict == "passes",
+    **OFFENCES,
+}
+
+
+def _demands(tables: Tables, judge: Judge) -> Iterator[tuple[Kind, list[Answer], list[Tables]]]:
+    """Yield each factor to require, the answers that bear on it, and the tables that hold it."""
+    for kind in ("uplift", "exit-gradient", "heave"):
+        checks = tables.get("checks", {}).items()
+        holders = [c for name, c in checks if c.get("type", name.replace("_", "-")) == kind]
+        if holders:
+            yield kind, [a for each in judge.answers for a in each if a.kind == kind], holders
+    for scene, answers in zip(judge.scenes, judge.answers, strict=True):
+        if scene.stability and scene.entry is not None:
+            changes = tables["stages"][scene.entry]["set"]
+            holder = changes.get("stability", changes if scene.entry else tables.get("stability"))
+            yield "slope", [a for a in answers if a.kind == "slope"], [holder]
+
+
+def with_required(design: Design, judge: Judge) -> Tables:
+    """Choose what is required, so that one factor lies as the design aims and the rest are clear."""
+    tables, draw = copy.deepcopy(design.tables), random.Random(f"required {design.seed}")
+    demands = list(_demands(tables, judge))
+    share = draw.uniform(0.82, 0.96) if design.aim == "short" else draw.uniform(0.99, 1.15)
+    clear, tight, strain = [], [], []
+    for kind, answers, _ in demands:
+        least, most = REQUIRED[kind]
+        low = min((answer.low for answer in answers), default=math.inf)
+        high = min((answer.high for answer in answers), default=math.inf)
+        wanted = max((high if math.isfinite(high) else low) / share, 1e-9)
+        clear.append(min(max(low / draw.uniform(1.21, 1.4), least), most))
+        tight.append(min(max(wanted, least), most))
+        strain.append(abs(math.log(wanted / tight[-1])) + 0.01 * draw.random())
+    if design.aim != "margin":
+        chosen = strain.index(min(strain))
+        clear[chosen] = tight[chosen]
+    changes = [stage["set"] for stage in tables["stages"]]
+    for (_, _, holders), value in zip(demands, clear, strict=True):
+        for holder in holders:
+            key = "stability.required" if any(holder is each for each in changes) else "required"
+            holder[key] = round(value, 2)
+    return tables
+
+
+def _run(outcome: Outcome) -> None:
+    result = analyse(seepflow.Case.from_dict(outcome.tables), threads=1)
+    outcome.verdict = result.verdict
+    outcome.doubts = sorted({f"{n.code} at {n.path}" for n in result.notices if n.stands})
+    for stage in result.stages:
+        for name, each in (*stage.checks.items(), *stage.stability.items()):
+            if each.passed is False:
+                outcome.unmet.append(f"{name} {each.factor_of_safety:.3f} in '{stage.name}'")
+            elif each.required and each.status == "not-evaluated":
+                outcome.unmet.append(f"{name} not evaluated in '{stage.name}'")
+
+
+def audit(seed: int, cache: dict[str, Tables]) -> Outcome:
+    design, started = random_design(seed), time.process_time()
+    outcome, step = Outcome(design, design.tables, cache), "judging"
+    try:
+        judge = Judge(design.tables, cache)
+        outcome.tables = with_required(design, judge)
+        outcome.findings = judge.findings(outcome.tables, SHORT)
+        outcome.unanswered = judge.unanswered
+        outcome.judge_seconds, step = time.process_time() - started, "running"
+        _run(outcome)
+        outcome.run_seconds = time.process_time() - started - outcome.judge_seconds
+    except Exception as error:  # a crash is a result of the audit, and must not end it
+        outcome.error = f"{type(error).__name__} while {step}: {error}"
+    return outcome
+
+
+def describe(outcome: Outcome) -> str:
+    lines = [f"{outcome.tables['title']} -> {outcome.verdict}"]
+    lines += [str(each) for each in (outcome.governing, outcome.error) if each]
+    lines += [f"doubt: {each}" for each in outcome.doubts]
+    lines += [f"seepflow: {each}" for each in outcome.unmet]
+    lines += [f"no answer in '{name}': {why}" for name, why in outcome.unanswered.items()]
+    return "\n    ".join(lines)
+
+
+def report(outcomes: list[Outcome]) -> bool:
+    """Print the table and the offenders, and return whether the audit is met."""
+    print("family", *COLUMNS, "judge s", "run s", sep="  ")
+    for family in (*FAMILIES, "all"):
+        if rows := [o for o in outcomes if family in (o.design.family, "all")]:
+            counts = (f"{sum(map(test, rows)):{len(name)}}" for name, test in COLUMNS.items())
+            judging = sum(o.judge_seconds for o in rows) / len(rows)
+            running = sum(o.run_seconds for o in rows) / len(rows)
+            print(f"{family:6}", *counts, f"{judging:7.1f}", f"{running:5.1f}", sep="  ")
+    for name, test in OFFENCES.items():
+        for outcome in filter(test, outcomes):
+            print(f"\n{name}: {describe(outcome)}")
+    unearned, alarms, safe = (
+        sum(map(COLUMNS[name], outcomes)) for name in ("unearned pass", "false alarm", "margin")
+    )
+    share = alarms / max(safe, 1)
+    print(f"\n{unearned} unearned passes; {alarms} false alarms in {safe} designs ({share:.1%})")
+    return not unearned and share < FALSE_ALARMS
+
+
+def save(outcome: Outcome, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    file = folder / f"{outcome.design.family}-{outcome.design.seed}.toml"
+    try:
+        seepflow.Case.from_dict(outcome.tables).save(file)
+    except seepflow.InputError:
+        file.with_suffix(".json").write_text(json.dumps(outcome.tables, indent=1))
+
+
+def _outcomes(seeds: list[int], caches: list[dict[str, Tables]], workers: int) -> Iterator[Outcome]:
+    if workers == 1:
+        yield from map(audit, seeds, caches)
+        return
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        yield from pool.map(audit, seeds, caches)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Audit the verdicts on random designs.")
+    parser.add_argument("--count", type=int, default=500)
+    parser.add_argument("--seed", type=int, default=0, help="the first design's seed")
+    parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--save", type=Path, help="a folder for the offenders' case files")
+    parser.add_argument("--only", type=int, nargs="+", help="describe and save these seeds alone")
+    parser.add_argument("--cache", type=Path, help="a file in which to keep the bounds")
+    asked = parser.parse_args()
+    seeds = asked.only or list(range(asked.seed, asked.seed + asked.count))
+    kept = json.loads(asked.cache.read_text()) if asked.cache and asked.cache.exists() else {}
+    outcomes = []
+    for outcome in _outcomes(seeds, [kept.get(str(seed), {}) for seed in seeds], asked.workers):
+        outcomes.append(outcome)
+        if asked.cache and outcome.cache:
+            kept[str(outcome.design.seed)] = outcome.cache
+            asked.cache.write_text(json.dumps(kept))
+        if asked.save and (asked.only or any(test(outcome) for test in OFFENCES.values())):
+            save(outcome, asked.save)
+        if asked.only:
+            print(describe(outcome), flush=True)
+    return int(not report(outcomes))
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
