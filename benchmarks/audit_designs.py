@@ -415,6 +415,27 @@ def tied(draw: Draw, kind: str) -> Tables:
     return tables | {"supports": {"rows": row}, "stability": stability(draw, height)}
 
 
+def piled(draw: Draw) -> Tables:
+    """A wet clay slope on firm ground, with one row of bored piles that may stop short of it."""
+    height, material, rock = draw.size(6, 11), clay(draw), -draw.size(0.3, 1.5)
+    run = round(height * batter(material, height, 0.85 * draw.slope_factor, 0.15), 1)
+    tables = hillside(height, run, ("clay", rock), ("firm", -1.3 * height))
+    tables["materials"] = {"clay": material, "firm": soil(draw, None, 21, (20, 40), 34)}
+    share, diameter = draw.size(0.35, 0.6), draw.choice([0.45, 0.6, 0.75, 0.9])
+    tip = rock - (draw.size(-1, 1) if draw.has("short", 0.5) else draw.size(2, 5))
+    spacing = diameter * draw.choice([3, 4, 5])
+    row = {
+        "type": "pile",
+        "along": [[share * run, share * height], [share * run, tip]],
+        "diameter": diameter,
+        "spacing": spacing,
+        "shear": round(spacing * height**2 * draw.uniform(1, 2.5), -1),
+    }
+    line = [[-4 * height, -0.3], [0, -0.3], [run, height / 2], [run + 5 * height, height / 2]]
+    search = stability(draw, height) | {"piezometric_line": line}
+    return tables | {"supports": {"piles": row}, "stability": search}
+
+
 def layered(draw: Draw, kind: str) -> Tables:
     height, wet = draw.size(6, 16), draw.has("piezometric line", 0.6)
     main = sand(draw) if kind == "cohesionless" else clay(draw)
@@ -464,12 +485,14 @@ def clay_cut(draw: Draw) -> Tables:
 def slope(draw: Draw) -> Tables:
     kind = draw.one_of(
         *("geosynthetic", "geosynthetic", "nail", "anchor", "weak seam", "weak seam"),
-        *("two soils", "cohesionless", "clay cut", "clay cut"),
+        *("two soils", "cohesionless", "clay cut", "clay cut", "piles", "piles"),
     )
     if kind == "clay cut":
         return clay_cut(draw)
     if kind == "geosynthetic":
         tables = sheeted(draw)
+    elif kind == "piles":
+        tables = piled(draw)
     else:
         tables = tied(draw, kind) if kind in ("nail", "anchor") else layered(draw, kind)
     if draw.has("load", 0.35):

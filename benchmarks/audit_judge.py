@@ -11,9 +11,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from audit_answers import Answer, Kind, Pressure
 from audit_designs import GAMMA_W, Tables
-from audit_formulas import Answer, Kind, Pressure, hand_answers
+from audit_hydraulics import hydraulic_answers
+from audit_piles import piled_slope
 from audit_scenes import Floats, Scene, first_zones, polygons_of, scenes_of
+from audit_wedges import wedge_answers
 
 import seepflow
 from seepflow.analysis import analyse
@@ -72,7 +75,7 @@ def long_term_pressures(tables: Tables, scenes: list[Scene]) -> list[Pressure]:
     drained = _without_stability(tables) | {"mesh": {"tolerance": 0.01}}
     for stage in drained["stages"]:
         stage["response"] = "drained"
-    solved = analyse(seepflow.Case.from_dict(drained), threads=1)
+    solved = analyse(seepflow.Case.from_dict(drained), threads=1, examine=False)
     return [_field(stage.seepage) for stage in solved.stages]
 
 
@@ -136,16 +139,23 @@ class Judge:
         self.unanswered: dict[str, str] = {}
         self._shallow: dict[str, float] = {}
         pressures = long_term_pressures(tables, self.scenes)
-        self.answers = [hand_answers(*each) for each in zip(self.scenes, pressures, strict=True)]
-        for scene, answers in zip(self.scenes, self.answers, strict=True):
-            if scene.stability:
-                answers.append(self._bracket(scene))
+        self.answers = [self._answer(*each) for each in zip(self.scenes, pressures, strict=True)]
+
+    def _answer(self, scene: Scene, pressure: Pressure) -> list[Answer]:
+        answers = hydraulic_answers(scene, pressure)
+        if not scene.stability:
+            return answers
+        piled = any(support["type"] == "pile" for support in scene.active("supports"))
+        last = piled_slope(scene, pressure) if piled else self._bracket(scene)
+        return [*answers, *wedge_answers(scene, pressure), last]
 
     def _bounds(self, tables: Tables, scene: Scene) -> Tables:
         key = hashlib.sha256(json.dumps(tables, sort_keys=True).encode()).hexdigest()[:20]
         if key not in self.cache:
             try:
-                stage = analyse(seepflow.Case.from_dict(tables), threads=1).stages[-1]
+                stage = analyse(seepflow.Case.from_dict(tables), threads=1, examine=False).stages[
+                    -1
+                ]
             except (seepflow.InputError, seepflow.SolverError) as error:
                 return {"reason": str(error)}
             found = stage.stability["limit-analysis"]
