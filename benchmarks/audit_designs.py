@@ -33,8 +33,8 @@ class Draw(random.Random):
         super().__init__(seed)
         self.aim = AIMS[seed // len(FAMILIES) % len(AIMS)]
         safe = self.aim == "margin"
-        self.slope_factor = self.uniform(1.6, 2.0) if safe else self.uniform(1.25, 1.7)
-        self.uplift_factor = self.uniform(1.38, 1.6) if safe else self.uniform(1.05, 1.4)
+        self.slope_factor = self.uniform(1.6, 2.0) if safe else self.uniform(1.2, 1.6)
+        self.uplift_factor = self.uniform(1.38, 1.6) if safe else self.uniform(1.08, 1.33)
         self.features: list[str] = []
 
     def size(self, low: float, high: float) -> float:
@@ -238,12 +238,14 @@ def cofferdam(draw: Draw) -> Tables:
 def open_cut(draw: Draw) -> Tables:
     """Half of a battered pit, whose centre line is x = 0."""
     depth = draw.size(4, 9)
-    kind = draw.one_of("sand", "aquifer layer", "aquifer layer", "head on base", "head inside")
+    kind = draw.one_of("sand", *PROFILES[:3], "head on base", "head inside")
     table = -draw.size(0.5 * depth, 0.85 * depth) if kind == "sand" else -draw.size(1, 2)
     half = draw.size(2 * depth, 3.5 * depth)
     tables = ground_to_dig(draw, depth, round(half + 12 * depth), table, kind)
     response, material = digging(draw, kind), tables["layers"][1]["material"]
-    ru = 0.1 if response == "undrained" else 0.3
+    ru = 0.0 if response == "undrained" else 0.1 if kind == "sand" else 0.25
+    if kind == "sand" and draw.has("cohesionless", 0.5):
+        tables["materials"]["sand"]["cohesion"], ru = 0, 0.5
     crest = half + depth * batter(tables["materials"][material], depth, draw.slope_factor, ru)
     hole = [[0, 0], [crest, 0], [half, -depth], [0, -depth]]
     start = add_wells(draw, tables, round(0.7 * half, 1), crest + 2, {"spacing": draw.size(6, 14)})
@@ -386,14 +388,14 @@ def sheeted(draw: Draw) -> Tables:
     height, lean = round(count * step + 0.2, 1), draw.choice([0.4, 0.5, 0.7, 1.0])
     tables = hillside(height, height * lean, ("fill", 0), ("foundation", -1.5 * height))
     foundation = soil(draw, None, 20, (8, 20), 30)
-    tables["materials"] = {"fill": sand(draw, (4, 7)), "foundation": foundation}
-    length = round(height * draw.slope_factor * draw.uniform(0.4, 0.6), 1)
+    tables["materials"] = {"fill": sand(draw, (3, 5)), "foundation": foundation}
+    length = round(height * max(draw.slope_factor * draw.uniform(0.35, 0.5), 0.6), 1)
     sheets = {
         "type": "geosynthetic",
         "along": [[0.3 * lean, 0.3], [0.3 * lean + length, 0.3]],
         "repeat": {"count": count, "step": [step * lean, step]},
         "tensile": round(height * step * draw.slope_factor * draw.uniform(3, 6)),
-        "interface": {"friction_angle": draw.randint(14, 30)},
+        "interface": {"friction_angle": draw.randint(11, 24)},
     }
     return tables | {"supports": {"sheets": sheets}, "stability": stability(draw, height, 0.5)}
 
@@ -403,8 +405,8 @@ def tied(draw: Draw, kind: str) -> Tables:
     step = 1.5 if kind == "nail" else draw.size(2.2, 3)
     height, lean = round(count * step, 1), draw.choice([0.3, 0.4, 0.5, 0.7])
     tables = hillside(height, height * lean, ("till", -1.5 * height))
-    tables["materials"] = {"till": soil(draw, None, 20, (8, 15), 31)}
-    length, dip = height * draw.slope_factor * draw.uniform(0.4, 0.6), math.radians(15)
+    tables["materials"] = {"till": soil(draw, None, 20, (5, 11), 29)}
+    length, dip = height * draw.slope_factor * draw.uniform(0.35, 0.5), math.radians(15)
     row: Tables = {"spacing": 1.5, "tensile": 190, "plate": 110, "bond": draw.randint(25, 50)}
     if kind == "anchor":
         length, tensile = height + 6, round(height * draw.slope_factor * draw.uniform(10, 20), -1)
@@ -467,7 +469,9 @@ def clay_cut(draw: Draw) -> Tables:
     height, lean = draw.size(3, 8), draw.choice([0.2, 0.3, 0.5, 1.0, 1.5])
     weight, run, left = draw.size(18, 20), height * lean, -5 * height
     strength = round(draw.slope_factor * weight * height / min(3 + 1.8 * lean, 5.3))
-    undrained = {"strength": strength, "gradient": draw.choice([0, 1.5, 3]), "datum": height}
+    gradient = draw.choice([0, 1, 2])
+    strength -= round(0.6 * gradient * height)
+    undrained = {"strength": strength, "gradient": gradient, "datum": height}
     hole = [[left, height], [run, height], [0, 0], [left, 0]]
     cut = stage("cut", "undrained", excavate=hole)
     cut["set"]["stability"] = stability(draw, height, 0.2, 0.5)

@@ -12,18 +12,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 from audit_answers import Answer, Kind, Pressure
+from audit_circles import piled_slope, plain_circles
 from audit_designs import GAMMA_W, Tables
 from audit_hydraulics import hydraulic_answers
-from audit_piles import piled_slope
 from audit_scenes import Floats, Scene, first_zones, polygons_of, scenes_of
 from audit_wedges import wedge_answers
 
 import seepflow
-from seepflow.analysis import analyse
+from seepflow.analysis import Analysis, analyse
 from seepflow.seepage.results import SeepageResult
 from seepflow.stability.bounds.results import BoundsResult, Mechanism
 
-GAP, ELEMENTS = 0.03, 700
+GAP, ELEMENTS = 0.03, 500
 _KEPT_KEYS = ("piezometric_line", "seismic", "direction")
 
 
@@ -47,6 +47,15 @@ class Finding:
 def required_of(scene: Scene, kind: Kind) -> float:
     asked = [scene.stability] if kind == "slope" else scene.checks(kind)
     return float(min((each.get("required", 1.0) for each in asked), default=1.0))
+
+
+def _solve(tables: Tables) -> Analysis:
+    """Solve a case without the product's examination of it."""
+    tables = copy.deepcopy(tables)
+    options = tables["stages"][-1]["set"].get("stability")
+    if options and "cross_check" in seepflow.Stability.model_fields:  # 0.2.0 has no such key
+        options["cross_check"] = False
+    return analyse(seepflow.Case.from_dict(tables), threads=1, examine=False)
 
 
 def _without_stability(tables: Tables) -> Tables:
@@ -73,9 +82,11 @@ def long_term_pressures(tables: Tables, scenes: list[Scene]) -> list[Pressure]:
     if "boundaries" not in tables:
         return [_line(scene) for scene in scenes]
     drained = _without_stability(tables) | {"mesh": {"tolerance": 0.01}}
+    for check in drained.get("checks", {}).values():
+        check.pop("required", None)
     for stage in drained["stages"]:
         stage["response"] = "drained"
-    solved = analyse(seepflow.Case.from_dict(drained), threads=1, examine=False)
+    solved = _solve(drained)
     return [_field(stage.seepage) for stage in solved.stages]
 
 
@@ -87,8 +98,6 @@ def _for_bounds(tables: Tables, scene: Scene) -> Tables:
     options = {key: given[key] for key in _KEPT_KEYS if key in given}
     options |= {"methods": ["limit-analysis"], "gap": GAP, "max_elements": ELEMENTS}
     options["tension_crack"] = given.get("tension_crack", {"depth": 0.1})  # soil cannot pull
-    if "cross_check" in seepflow.Stability.model_fields:
-        options["cross_check"] = False
     del tables["stages"][scene.entry + 1 :]
     tables["stages"][-1]["set"]["stability"] = options
     return tables
@@ -147,15 +156,13 @@ class Judge:
             return answers
         piled = any(support["type"] == "pile" for support in scene.active("supports"))
         last = piled_slope(scene, pressure) if piled else self._bracket(scene)
-        return [*answers, *wedge_answers(scene, pressure), last]
+        return [*answers, *wedge_answers(scene, pressure), *plain_circles(scene, pressure), last]
 
     def _bounds(self, tables: Tables, scene: Scene) -> Tables:
         key = hashlib.sha256(json.dumps(tables, sort_keys=True).encode()).hexdigest()[:20]
         if key not in self.cache:
             try:
-                stage = analyse(seepflow.Case.from_dict(tables), threads=1, examine=False).stages[
-                    -1
-                ]
+                stage = _solve(tables).stages[-1]
             except (seepflow.InputError, seepflow.SolverError) as error:
                 return {"reason": str(error)}
             found = stage.stability["limit-analysis"]

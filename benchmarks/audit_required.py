@@ -36,7 +36,8 @@ def with_required(design: Design, judge: Judge) -> Tables:
     """Choose each `required`, so that one factor lies as the design aims and the rest are clear."""
     tables, draw = copy.deepcopy(design.tables), random.Random(f"required {design.seed}")
     demands = list(_demands(tables, judge))
-    share = draw.uniform(0.82, 0.96) if design.aim == "short" else draw.uniform(0.99, 1.15)
+    # A design that is only just short is the likeliest to be passed.
+    share = draw.uniform(0.935, 0.965) if design.aim == "short" else draw.uniform(0.99, 1.15)
     clear, tight, strain = [], [], []
     for kind, answers, _ in demands:
         least, most = REQUIRED[kind]

@@ -57,27 +57,25 @@ def _samples(x0: float, y0: float, x1: float, y1: float) -> tuple[Floats, Floats
     return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
 
 
-def _two_wedges(scene: Scene, sheets: Tables, back: float, rise: float, rough: bool) -> float:
+def _two_wedges(scene: Scene, sheets: Tables, rise: float, rough: bool) -> float:
     """Return the factor of a block on the lowest sheet, pushed to the left by a wedge behind it.
 
-    From the sheet's tail, the block's back rises at the angle `back`, the wedge's base at `rise`.
+    From the sheet's tail, the block's back is vertical and the wedge's base rises at `rise`.
     """
     (head, level), (tail, _) = sheets["along"]
     fill = next(m for m, inside in scene.soils(np.array(tail), np.array(level)) if inside)
     top = max(y for _, y in scene.tables["ground"])
-    height, seismic = top - level, scene.stability.get("seismic", 0)
-    behind, beyond = (
-        np.array(_above(scene, *_samples(tail, level, tail + height / math.tan(angle), top)))
-        for angle in (back, rise)
-    )
-    block, wedge = _above(scene, *_samples(head, level, tail, level)) + behind, beyond - behind
-    along_base, along_back = (np.array([math.cos(a), math.sin(a)]) for a in (rise, back))
-    off_base, off_back = along_base[::-1] * (-1, 1), along_back[::-1] * (1, -1)
+    height, back = top - level, float(scene.ground(np.array(tail))) - level
+    seismic = scene.stability.get("seismic", 0)
+    block = np.array(_above(scene, *_samples(head, level, tail, level)))
+    wedge = np.array(_above(scene, *_samples(tail, level, tail + height / math.tan(rise), top)))
+    along_base, along_back = np.array([math.cos(rise), math.sin(rise)]), np.array([0.0, 1.0])
+    off_base, off_back = along_base[::-1] * (-1, 1), np.array([1.0, 0.0])
     interface = sheets["interface"]
 
     def surplus(factor: float) -> float:
         cohesion, friction = fill["cohesion"] / factor, _tan(fill["friction_angle"]) / factor
-        bond = rough * cohesion * height / math.sin(back) * along_back
+        bond = rough * cohesion * back * along_back
         thrust = off_back + rough * friction * along_back
         known = cohesion * height / math.sin(rise) * along_base + bond
         known -= (seismic * wedge[0], wedge.sum())
@@ -87,8 +85,8 @@ def _two_wedges(scene: Scene, sheets: Tables, back: float, rise: float, rough: b
         grip += interface.get("adhesion", 0) * (tail - head)
         return float(grip / factor - push - seismic * block[0])
 
-    trials = np.geomspace(0.3, 10, 15)
-    for low, high in pairwise(trials):
+    # Search from above: at a low factor the friction locks the wedge, and gives false roots.
+    for high, low in pairwise(np.geomspace(10, 0.5, 15)):
         if surplus(low) > 0 >= surplus(high):
             return float(brentq(surplus, low, high))
     return math.inf
@@ -97,18 +95,16 @@ def _two_wedges(scene: Scene, sheets: Tables, back: float, rise: float, rough: b
 def sliding_on_sheets(scene: Scene) -> Iterator[Answer]:
     """Slide dry reinforced fill, whose face rises to the right, on its lowest sheet.
 
-    `high` is a mechanism that cuts no sheet and has full strength between its wedges, so it is an
-    upper bound. `low` is the usual hand check, with a smooth vertical back.
+    This is the two-part wedge, on a surface that cuts no sheet. `high` has the fill's full
+    strength between the parts, and `low` has none.
     """
     for sheets in scene.active("supports"):
         if sheets["type"] == "geosynthetic":
-            step = sheets["repeat"]["step"]
+            run, step = sheets["repeat"]["step"]
+            rises = np.linspace(0.25, math.atan2(step, run) - 0.01, 24)
             high, low = (
-                min(
-                    _two_wedges(scene, sheets, back, rise, rough)
-                    for rise in np.linspace(0.25, back - 0.05, 24)
-                )
-                for back, rough in ((math.atan2(step[1], step[0]), True), (math.pi / 2, False))
+                min(_two_wedges(scene, sheets, rise, rough) for rise in rises)
+                for rough in (True, False)
             )
             yield Answer("slope", "block on the lowest sheet", high, min(low, high))
 

@@ -5,7 +5,10 @@
 
 A pass is unearned if an answer is 3% or more under what is required. A doubt is a false alarm if
 it leaves incomplete a design whose every answer has a margin of 20%. The exit status is 1 for any
-unearned pass, or for false alarms on 3% or more of the designs with that margin.
+unearned pass or crash, or for false alarms on 3% or more of the designs with that margin.
+
+The cache keeps limit analysis's bounds by a digest of the case that gave them. Delete it after a
+change to the pore pressures or to limit analysis. The other answers are worked out on every run.
 """
 
 import argparse
@@ -41,6 +44,8 @@ class Outcome:
     doubts: list[str] = field(default_factory=list)
     #: The checks and methods that seepflow found to fail, or did not evaluate.
     unmet: list[str] = field(default_factory=list)
+    #: The factors that seepflow reported, by stage.
+    factors: dict[str, str] = field(default_factory=dict)
     error: str | None = None
     judge_seconds: float = 0.0
     run_seconds: float = 0.0
@@ -88,6 +93,8 @@ def _run(outcome: Outcome) -> None:
     outcome.doubts = sorted({f"{n.code} at {n.path}" for n in result.notices if n.stands})
     for stage in result.stages:
         results: list[tuple[str, Any]] = [*stage.checks.items(), *stage.stability.items()]
+        factors = [(name, each.factor_of_safety) for name, each in results]
+        outcome.factors[stage.name] = ", ".join(f"{n} {f:.3f}" for n, f in factors if f is not None)
         for name, each in results:
             if each.passed is False:
                 outcome.unmet.append(f"{name} {each.factor_of_safety:.3f} in '{stage.name}'")
@@ -114,8 +121,10 @@ def audit(seed: int, cache: dict[str, Tables]) -> Outcome:
 def describe(outcome: Outcome) -> str:
     lines = [f"{outcome.tables['title']} -> {outcome.verdict}"]
     lines += [str(each) for each in (outcome.governing, outcome.error) if each]
+    if outcome.governing and (factors := outcome.factors.get(outcome.governing.stage)):
+        lines.append(f"seepflow in that stage: {factors}")
     lines += [f"doubt: {each}" for each in outcome.doubts]
-    lines += [f"seepflow: {each}" for each in outcome.unmet]
+    lines += [f"unmet: {each}" for each in outcome.unmet]
     lines += [f"no answer in '{name}': {why}" for name, why in outcome.unanswered.items()]
     return "\n    ".join(lines)
 
@@ -137,7 +146,7 @@ def report(outcomes: list[Outcome]) -> bool:
     )
     share = alarms / max(safe, 1)
     print(f"\n{unearned} unearned passes; {alarms} false alarms in {safe} designs ({share:.1%})")
-    return not unearned and share < FALSE_ALARMS
+    return not unearned and not any(o.error for o in outcomes) and share < FALSE_ALARMS
 
 
 def save(outcome: Outcome, folder: Path) -> None:

@@ -1,16 +1,19 @@
-"""A slope with a row of piles, which limit analysis declines: Bishop's method on a grid of circles.
+"""Bishop's method on random circles, where limit analysis is coarse or declines.
 
-The slope is drained and rises to the right from its toe. Its piles are vertical.
+It answers for the small slips at a seeping toe, and for slopes with a row of vertical piles. It
+takes drained soil with no water standing on it, and leaves out earthquakes and cracks.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
-from audit_answers import Answer, Pressure
+from audit_answers import Answer, Pressure, exact
 from audit_designs import Tables
 from audit_scenes import Floats, Scene
 
-SLICES = 40
+SLICES = 30
+SHALLOWEST = 0.2  # m: the seepage mesh does not resolve the pressure under thinner slips
 #: Lateral soil pressure on a pile, as a multiple of Rankine's passive pressure. Broms gives 3.
 GENEROUS, CAUTIOUS = 3.0, 1.0
 #: The cautious estimate's allowance for surfaces that are not circles, and for a tension crack.
@@ -18,11 +21,12 @@ NONCIRCULAR = 0.9
 
 
 def _strength(scene: Scene, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Return c and tan φ at each point; NaN outside the soil."""
+    """Return c and tan φ at each point; NaN outside drained soil."""
     cohesion, friction = np.full(x.shape, np.nan), np.full(x.shape, np.nan)
     for material, inside in scene.soils(x, y):
-        cohesion[inside] = material["cohesion"]
-        friction[inside] = math.tan(math.radians(material["friction_angle"]))
+        if "cohesion" in material and not (scene.undrained and "b_bar" in material):
+            cohesion[inside] = material["cohesion"]
+            friction[inside] = math.tan(math.radians(material["friction_angle"]))
     return cohesion, friction
 
 
@@ -41,9 +45,8 @@ def pile_force(scene: Scene, pressure: Pressure, pile: Tables, at: Floats, share
     width = min(share * pile["diameter"], pile["spacing"])
     borne = np.r_[0.0, np.cumsum(np.nan_to_num(passive) * width * np.diff(levels))]
     below = np.interp(at, levels, borne)
-    return np.asarray(np.minimum(np.minimum(below, borne[-1] - below), pile["shear"])) / float(
-        pile["spacing"]
-    )
+    force = np.minimum(np.minimum(below, borne[-1] - below), pile["shear"])
+    return np.asarray(force / pile["spacing"])
 
 
 def bishop(scene: Scene, pressure: Pressure, circles: Floats, share: float) -> Floats:
@@ -58,12 +61,13 @@ def bishop(scene: Scene, pressure: Pressure, circles: Floats, share: float) -> F
     xc = (left + right - rise / np.tan(half)) / 2
     yc = (foot + top + run / np.tan(half)) / 2
     x, width = left + run * (np.arange(SLICES) + 0.5) / SLICES, run / SLICES
-    sin = np.clip((x - xc) / radius, -1, 1)
+    sin = np.clip((x - xc) / radius, -1, 1) * np.where(rise < 0, -1, 1)
     cos = np.sqrt(1 - sin**2)
     y = yc - radius * cos
     cohesion, friction = _strength(scene, x, y)
     weight = (scene.weight(x, y) + scene.load(x, variable=True)) * width
-    holding = cohesion * width + np.maximum(weight - pressure(x, y) * width, 0) * friction
+    pore = np.maximum(pressure(x, y), 0)
+    holding = cohesion * width + np.maximum(weight - pore * width, 0) * friction
     driving, held = (weight * sin).sum(axis=1), np.zeros(len(circles))
     for pile in scene.active("supports"):
         at = pile["along"][0][0]
@@ -72,34 +76,50 @@ def bishop(scene: Scene, pressure: Pressure, circles: Floats, share: float) -> F
         # The force is horizontal, so it takes no part in a slice's vertical equilibrium.
         held += (force * arm / radius)[:, 0]
     factor = np.full(len(circles), 1.5)
-    for _ in range(15):
+    for _ in range(25):
         m_alpha = cos + sin * friction / factor[:, None]
         resisting = (holding / np.maximum(m_alpha, 0.05)).sum(axis=1) + held
         factor = np.maximum(resisting / np.maximum(driving, 1e-9), 0.05)
-    fits = (m_alpha.min(axis=1) >= 0.2) & (top <= yc)[:, 0] & (driving > 0)
-    fits &= (scene.ground(x) - y).max(axis=1) >= scene.min_depth
+    fits = (m_alpha.min(axis=1) >= 0.2) & (np.maximum(foot, top) <= yc)[:, 0] & (driving > 0)
+    fits &= np.isfinite(factor) & ~scene.standing(x).any(axis=1)
+    fits &= (scene.ground(x) - y).max(axis=1) >= max(scene.min_depth, SHALLOWEST)
     return np.where(fits, factor, np.inf)
 
 
-def least_circle(scene: Scene, pressure: Pressure, share: float) -> tuple[float, Floats]:
-    """Return the least factor and its circle, from a grid and then from samples near the best."""
-    (toe, foot), (crest, top) = scene.slopes[0]
-    height, draw = top - foot, np.random.default_rng(0)
-    least = np.array([toe - 1.5 * height, toe + 0.2 * (crest - toe), 0.1])
-    most = np.array([toe + 0.8 * (crest - toe), crest + 2 * height, 1.3])
-    grid = np.meshgrid(*(np.linspace(a, b, 13) for a, b in zip(least, most, strict=True)))
-    circles, reach = np.stack(grid, axis=-1).reshape(-1, 3), (most - least) / 12
-    for _ in range(6):
+def least_circle(scene: Scene, pressure: Pressure, share: float = GENEROUS) -> tuple[float, str]:
+    """Return the least factor and its place, from circles of every size on every face."""
+    draw, count, starts = np.random.default_rng(0), 1500 // len(scene.slopes), []
+    for face in scene.slopes:
+        (toe, foot), (crest, top) = face[np.argsort(face[:, 1])]
+        run = abs(crest - toe)
+        span = np.geomspace(1.0, run + 3 * (top - foot), count)
+        near = draw.uniform(-0.4 * span, np.where(np.arange(count) % 2, 0.1 * span, run))
+        ends = np.sort(toe + math.copysign(1, crest - toe) * np.c_[near, near + span])
+        starts.append(np.c_[ends, draw.uniform(0.1, 1.3, count)])
+    circles, reach = np.concatenate(starts), 0.2
+    first, last = scene.corners[0] + 0.01, scene.corners[-1] - 0.01
+    for _ in range(7):
+        circles = np.clip(circles, (first, first, 0.05), (last, last, 1.4))
         circles = circles[circles[:, 1] > circles[:, 0] + 0.5]
         factors = bishop(scene, pressure, circles, share)
-        best = circles[factors.argsort()[:12]]
-        near = np.repeat(best, 40, axis=0) + reach * draw.uniform(-1, 1, (480, 3))
-        circles, reach = np.r_[best, np.clip(near, least, most)], 0.6 * reach
-    return float(factors.min()), best[0]
+        best = circles[factors.argsort()[:10]]
+        if not np.isfinite(factors).any():
+            break
+        span = best[:, 1] - best[:, 0]
+        steps = (
+            reach * np.c_[span, span, np.ones(len(best))] * draw.uniform(-1, 1, (20, *best.shape))
+        )
+        circles, reach = np.r_[best, (best + steps).reshape(-1, 3)], 0.6 * reach
+    return float(factors.min()), f"Bishop's circle at x = {best[0, 0]:.1f} to {best[0, 1]:.1f}"
+
+
+def plain_circles(scene: Scene, pressure: Pressure) -> Iterator[Answer]:
+    if not scene.active("supports"):
+        factor, source = least_circle(scene, pressure)
+        yield from exact("slope", source, factor)
 
 
 def piled_slope(scene: Scene, pressure: Pressure) -> Answer:
-    high, (left, right, _) = least_circle(scene, pressure, GENEROUS)
+    high, source = least_circle(scene, pressure, GENEROUS)
     low, _ = least_circle(scene, pressure, CAUTIOUS)
-    source = f"Bishop's circle at x = {left:.1f} to {right:.1f}, with Broms's limit on the piles"
-    return Answer("slope", source, high, NONCIRCULAR * min(low, high))
+    return Answer("slope", f"{source}, through piles", high, NONCIRCULAR * min(low, high))
