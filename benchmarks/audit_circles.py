@@ -42,7 +42,8 @@ def pile_force(scene: Scene, pressure: Pressure, pile: Tables, at: Floats, share
     cohesion, friction = _strength(scene, x, y)
     root = friction + np.hypot(1, friction)  # √Kp
     passive = root**2 * (scene.weight(x, y) - pressure(x, y)) + 2 * root * cohesion
-    width = min(share * pile["diameter"], pile["spacing"])
+    # A pile of no given diameter is taken to be a third of its spacing.
+    width = min(share * pile.get("diameter", pile["spacing"] / 3), pile["spacing"])
     borne = np.r_[0.0, np.cumsum(np.nan_to_num(passive) * width * np.diff(levels))]
     below = np.interp(at, levels, borne)
     force = np.minimum(np.minimum(below, borne[-1] - below), pile["shear"])

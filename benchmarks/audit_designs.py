@@ -429,10 +429,11 @@ def piled(draw: Draw) -> Tables:
     row = {
         "type": "pile",
         "along": [[share * run, share * height], [share * run, tip]],
-        "diameter": diameter,
         "spacing": spacing,
         "shear": round(spacing * height**2 * draw.uniform(1, 2.5), -1),
     }
+    if draw.has("diameter", 0.5):
+        row["diameter"] = diameter
     line = [[-4 * height, -0.3], [0, -0.3], [run, height / 2], [run + 5 * height, height / 2]]
     search = stability(draw, height) | {"piezometric_line": line}
     return tables | {"supports": {"piles": row}, "stability": search}

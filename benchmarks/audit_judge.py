@@ -69,7 +69,7 @@ def _without_stability(tables: Tables) -> Tables:
 
 def _field(seepage: SeepageResult | None) -> Pressure:
     assert seepage is not None
-    return lambda x, y: seepage.pressure(np.c_[x, y])
+    return lambda x, y: seepage.pressure(np.c_[x.ravel(), y.ravel()]).reshape(x.shape)
 
 
 def _line(scene: Scene) -> Pressure:
