@@ -16,8 +16,6 @@ SLICES = 30
 SHALLOWEST = 0.2  # m: the seepage mesh does not resolve the pressure under thinner slips
 #: Lateral soil pressure on a pile, as a multiple of Rankine's passive pressure. Broms gives 3.
 GENEROUS, CAUTIOUS = 3.0, 1.0
-#: The cautious estimate's allowance for surfaces that are not circles, and for a tension crack.
-NONCIRCULAR = 0.9
 
 
 def _strength(scene: Scene, x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -50,7 +48,7 @@ def pile_force(scene: Scene, pressure: Pressure, pile: Tables, at: Floats, share
     return np.asarray(force / pile["spacing"])
 
 
-def bishop(scene: Scene, pressure: Pressure, circles: Floats, share: float) -> Floats:
+def bishop(scene: Scene, pressure: Pressure, circles: Floats) -> Floats:
     """Return each circle's factor, or inf if it is not admissible.
 
     A row of `circles` holds the x of its two ends on the ground, and the half-angle that it spans.
@@ -73,7 +71,7 @@ def bishop(scene: Scene, pressure: Pressure, circles: Floats, share: float) -> F
     for pile in scene.active("supports"):
         at = pile["along"][0][0]
         arm = np.sqrt(np.maximum(radius**2 - (at - xc) ** 2, 0))
-        force = pile_force(scene, pressure, pile, yc - arm, share) * (left < at) * (at < right)
+        force = pile_force(scene, pressure, pile, yc - arm, GENEROUS) * (left < at) * (at < right)
         # The force is horizontal, so it takes no part in a slice's vertical equilibrium.
         held += (force * arm / radius)[:, 0]
     factor = np.full(len(circles), 1.5)
@@ -87,7 +85,7 @@ def bishop(scene: Scene, pressure: Pressure, circles: Floats, share: float) -> F
     return np.where(fits, factor, np.inf)
 
 
-def least_circle(scene: Scene, pressure: Pressure, share: float = GENEROUS) -> tuple[float, str]:
+def least_circle(scene: Scene, pressure: Pressure) -> tuple[float, str]:
     """Return the least factor and its place, from circles of every size on every face."""
     draw, count, starts = np.random.default_rng(0), 1500 // len(scene.slopes), []
     for face in scene.slopes:
@@ -102,7 +100,7 @@ def least_circle(scene: Scene, pressure: Pressure, share: float = GENEROUS) -> t
     for _ in range(7):
         circles = np.clip(circles, (first, first, 0.05), (last, last, 1.4))
         circles = circles[circles[:, 1] > circles[:, 0] + 0.5]
-        factors = bishop(scene, pressure, circles, share)
+        factors = bishop(scene, pressure, circles)
         best = circles[factors.argsort()[:10]]
         if not np.isfinite(factors).any():
             break
@@ -114,13 +112,7 @@ def least_circle(scene: Scene, pressure: Pressure, share: float = GENEROUS) -> t
     return float(factors.min()), f"Bishop's circle at x = {best[0, 0]:.1f} to {best[0, 1]:.1f}"
 
 
-def plain_circles(scene: Scene, pressure: Pressure) -> Iterator[Answer]:
-    if not scene.active("supports"):
+def circle_answers(scene: Scene, pressure: Pressure) -> Iterator[Answer]:
+    if all(support["type"] == "pile" for support in scene.active("supports")):
         factor, source = least_circle(scene, pressure)
         yield from exact("slope", source, factor)
-
-
-def piled_slope(scene: Scene, pressure: Pressure) -> Answer:
-    high, source = least_circle(scene, pressure, GENEROUS)
-    low, _ = least_circle(scene, pressure, CAUTIOUS)
-    return Answer("slope", f"{source}, through piles", high, NONCIRCULAR * min(low, high))

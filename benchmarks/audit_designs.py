@@ -240,12 +240,14 @@ def open_cut(draw: Draw) -> Tables:
     depth = draw.size(4, 9)
     kind = draw.one_of("sand", *PROFILES[:3], "head on base", "head inside")
     table = -draw.size(0.5 * depth, 0.85 * depth) if kind == "sand" else -draw.size(1, 2)
+    if clean := kind == "sand" and draw.has("cohesionless", 0.5):
+        table = -draw.size(0.15 * depth, 0.45 * depth)
     half = draw.size(2 * depth, 3.5 * depth)
     tables = ground_to_dig(draw, depth, round(half + 12 * depth), table, kind)
     response, material = digging(draw, kind), tables["layers"][1]["material"]
     ru = 0.0 if response == "undrained" else 0.1 if kind == "sand" else 0.25
-    if kind == "sand" and draw.has("cohesionless", 0.5):
-        tables["materials"]["sand"]["cohesion"], ru = 0, 0.5
+    if clean:
+        tables["materials"]["sand"]["cohesion"], ru = 0, 0.45
     crest = half + depth * batter(tables["materials"][material], depth, draw.slope_factor, ru)
     hole = [[0, 0], [crest, 0], [half, -depth], [0, -depth]]
     start = add_wells(draw, tables, round(0.7 * half, 1), crest + 2, {"spacing": draw.size(6, 14)})
@@ -418,13 +420,19 @@ def tied(draw: Draw, kind: str) -> Tables:
 
 
 def piled(draw: Draw) -> Tables:
-    """A wet clay slope on firm ground, with one row of bored piles that may stop short of it."""
+    """A wet clay slope on firm ground, with one row of bored piles socketed into it."""
     height, material, rock = draw.size(6, 11), clay(draw), -draw.size(0.3, 1.5)
     run = round(height * batter(material, height, 0.85 * draw.slope_factor, 0.15), 1)
-    tables = hillside(height, run, ("clay", rock), ("firm", -1.3 * height))
-    tables["materials"] = {"clay": material, "firm": soil(draw, None, 21, (20, 40), 34)}
+    materials, rows = (
+        {"clay": material, "firm": soil(draw, None, 21, (20, 40), 34)},
+        [("clay", rock)],
+    )
+    if draw.has("old slip", 0.6):
+        materials["seam"], rock = soil(draw, None, 18.5, (0, 2), 14), rock - 0.4
+        rows, run = [*rows, ("seam", rock)], round(1.6 * run, 1)
+    tables = hillside(height, run, *rows, ("firm", -1.3 * height)) | {"materials": materials}
     share, diameter = draw.size(0.35, 0.6), draw.choice([0.45, 0.6, 0.75, 0.9])
-    tip = rock - (draw.size(-1, 1) if draw.has("short", 0.5) else draw.size(2, 5))
+    tip = rock - (draw.size(0.2, 1.2) if draw.has("short", 0.5) else draw.size(2, 5))
     spacing = diameter * draw.choice([3, 4, 5])
     row = {
         "type": "pile",

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 from audit_answers import Answer, Kind, Pressure
-from audit_circles import piled_slope, plain_circles
+from audit_circles import CAUTIOUS, GENEROUS, circle_answers, pile_force
 from audit_designs import GAMMA_W, Tables
 from audit_hydraulics import hydraulic_answers
 from audit_scenes import Floats, Scene, first_zones, polygons_of, scenes_of
@@ -24,6 +24,8 @@ from seepflow.seepage.results import SeepageResult
 from seepflow.stability.bounds.results import BoundsResult, Mechanism
 
 GAP, ELEMENTS = 0.03, 500
+#: A strip of soil also resists shear along itself, which a pile does not, so its bound is reduced.
+STRIP_WIDTH, STRIP_ALLOWANCE = 0.5, 0.9
 _KEPT_KEYS = ("piezometric_line", "seismic", "direction")
 
 
@@ -129,6 +131,27 @@ def _with_skin(tables: Tables, scene: Scene, cohesion: float) -> Tables:
     return tables | {"regions": tables.get("regions", []) + added}
 
 
+def _with_strips(tables: Tables, scene: Scene, pressure: Pressure, share: float) -> Tables:
+    """Replace piles, which limit analysis declines, by strips of soil with added cohesion.
+
+    In each layer, shearing across the strip takes the most that the piles can hold there.
+    """
+    tables = copy.deepcopy(tables)
+    for pile in tables.pop("supports").values():
+        (x, head), (_, tip) = pile["along"]
+        strip = shapely.box(x - STRIP_WIDTH / 2, tip, x + STRIP_WIDTH / 2, head + 1)
+        for name, zone in scene.zones:
+            for part in polygons_of(zone & strip):
+                _, low, _, high = part.bounds
+                force = pile_force(scene, pressure, pile, np.linspace(low, high, 50), share).max()
+                soil, piled = tables["materials"][name], f"{name} with piles"
+                cohesion = round(soil["cohesion"] + float(force) / STRIP_WIDTH, 1)
+                tables["materials"][piled] = soil | {"cohesion": cohesion}
+                points = np.round(part.exterior.coords, 6).tolist()
+                tables.setdefault("regions", []).append({"material": piled, "points": points})
+    return tables
+
+
 def _depth_of(mechanism: Mechanism, scene: Scene) -> tuple[float, Floats]:
     """Return the greatest depth of the soil that moves at a fair share of the typical speed."""
     speed = np.hypot(*mechanism.velocity.T)[mechanism.triangles].mean(axis=1)
@@ -155,8 +178,8 @@ class Judge:
         if not scene.stability:
             return answers
         piled = any(support["type"] == "pile" for support in scene.active("supports"))
-        last = piled_slope(scene, pressure) if piled else self._bracket(scene)
-        return [*answers, *wedge_answers(scene, pressure), *plain_circles(scene, pressure), last]
+        last = self._piled(scene, pressure) if piled else self._bracket(scene)
+        return [*answers, *wedge_answers(scene, pressure), *circle_answers(scene, pressure), last]
 
     def _bounds(self, tables: Tables, scene: Scene) -> Tables:
         key = hashlib.sha256(json.dumps(tables, sort_keys=True).encode()).hexdigest()[:20]
@@ -189,6 +212,19 @@ class Judge:
         self._shallow[scene.name] = upper
         return Answer("slope", f"mechanism within min_depth, {found['place']}", math.inf, middle)
 
+    def _piled(self, scene: Scene, pressure: Pressure) -> Answer:
+        tables = _for_bounds(self.tables, scene)
+        strong, weak = (
+            self._bounds(_with_strips(tables, scene, pressure, share), scene)
+            for share in (GENEROUS, CAUTIOUS)
+        )
+        if reason := strong.get("reason") or weak.get("reason"):
+            self.unanswered[scene.name] = reason
+            return Answer("slope", "no bounds", math.inf, 0.0)
+        high = strong["upper"] if strong["depth"] >= scene.min_depth else math.inf
+        source = f"mechanism with Broms's limit on the piles, {strong['place']}"
+        return Answer("slope", source, high, STRIP_ALLOWANCE * weak["lower"])
+
     def _deeper(self, scene: Scene, answer: Answer, required: float) -> Answer:
         """Look for a mechanism beyond `min_depth`, under a skin that is just strong enough."""
         cohesion = round(1 + 12 * scene.min_depth * (required - self._shallow[scene.name]), 1)
@@ -205,14 +241,15 @@ class Judge:
     def findings(self, tables: Tables, short: float) -> list[Finding]:
         """Set the answers against `tables`: the same design, with its `required` factors.
 
-        A slope is bounded again if a shallow mechanism is under `short` times what is required.
+        A slope is bounded again if a shallow mechanism alone is under `short` times what is required.
         """
         found = []
         for scene, answers in zip(scenes_of(tables), self.answers, strict=True):
             for answer in answers:
                 required = required_of(scene, answer.kind)
                 is_bracket = scene.name in self._shallow and answer is answers[-1]
-                if is_bracket and self._shallow[scene.name] <= short * required:
+                others = min((a.high for a in answers if a.kind == "slope"), default=math.inf)
+                if is_bracket and self._shallow[scene.name] <= short * required < others:
                     answer = self._deeper(scene, answer, required)
                 found.append(Finding(scene.name, answer, required))
         return found
