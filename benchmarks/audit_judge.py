@@ -241,7 +241,7 @@ class Judge:
     def findings(self, tables: Tables, short: float) -> list[Finding]:
         """Set the answers against `tables`: the same design, with its `required` factors.
 
-        A slope is bounded again if a shallow mechanism alone is under `short` times what is required.
+        A slope is bounded again if only a shallow mechanism is under `short` times `required`.
         """
         found = []
         for scene, answers in zip(scenes_of(tables), self.answers, strict=True):

@@ -54,5 +54,5 @@ def with_required(design: Design, judge: Judge) -> Tables:
     for (_, _, holders), value in zip(demands, clear, strict=True):
         for holder in holders:
             key = "stability.required" if any(holder is each for each in changes) else "required"
-            holder[key] = round(value, 2)
+            holder[key] = round(float(value), 2)
     return tables
