@@ -24,8 +24,9 @@ WHEN, X, Y, ALONG_X, ALONG_Y = range(5)
 VARIABLE, UNRESOLVED = 5, 6  # UNRESOLVED is 1 for a load of no width
 LENGTH, UNBONDED, TENSILE, PLATE, PASSIVE, TANGENT, PILE = range(5, 12)
 #: A sheet's design interface strength, which is NaN for other bars; the distance within which a
-#: base lies on the sheet; and whether the bar keeps a tension crack that it crosses from opening.
-ADHESION, TAN_DELTA, CONTACT, CLOSES = range(12, 16)
+#: base lies on the sheet; and whether the search is a general one. There a bar keeps a crack
+#: that it crosses from opening, and the soil's dilation stretches a bar that is normal to a base.
+ADHESION, TAN_DELTA, CONTACT, GENERAL = range(12, 16)
 #: The columns of what `act` finds for each bar. LIMIT indexes GOVERNS.
 FORCE, LIMIT, AT_X, AT_Y = range(4)
 GOVERNS = (None, "tensile", "pullout", "plate", "shear", "soil")
@@ -206,7 +207,8 @@ def _cross(
         ahead, down = (-down, ahead) if bar[PILE] else (ahead, down)
         if (ahead * cos + down * sin > 0.0) if bar[PILE] else not head_in_mass:
             ahead, down = -ahead, -down
-        if ahead * cos + down * sin > 0.0:  # the slide would shorten it
+        dilation = bar[GENERAL] * row[k.TAN_PHI] * (down * cos - ahead * sin)
+        if ahead * cos + down * sin > dilation:  # the slide would shorten it
             force, limit = 0.0, _IDLE
         ahead, down = (-cos, -sin) if bar[TANGENT] else (ahead, down)
         _pull(bar, row, direction, s, force * ahead, force * down)
@@ -292,6 +294,6 @@ def act(
         _cross(actions, b, bar[CONTACT] if on_sheet else slack, circle, direction, slices, n, found)
         if on_sheet:
             _slide_on(bar, slices, n)
-        if bar[CLOSES] and not bar[PILE] and _crosses_crack(bar, slack, slices[0]):
+        if bar[GENERAL] and not bar[PILE] and _crosses_crack(bar, slack, slices[0]):
             return math.inf
     return carried / weight
