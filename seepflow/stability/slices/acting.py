@@ -207,8 +207,11 @@ def _cross(
         ahead, down = (-down, ahead) if bar[PILE] else (ahead, down)
         if (ahead * cos + down * sin > 0.0) if bar[PILE] else not head_in_mass:
             ahead, down = -ahead, -down
-        dilation = bar[GENERAL] * row[k.TAN_PHI] * (down * cos - ahead * sin)
-        if ahead * cos + down * sin > dilation:  # the slide would shorten it
+        drive, press = ahead * cos + down * sin, down * cos - ahead * sin
+        if 0.0 < drive < bar[GENERAL] * row[k.TAN_PHI] * press:
+            # Dilation stretches it. This normal force has the friction that it nets on the base.
+            force, ahead, down = force * (press - drive / row[k.TAN_PHI]), -sin, cos
+        elif drive > 0.0:  # the slide would shorten it
             force, limit = 0.0, _IDLE
         ahead, down = (-cos, -sin) if bar[TANGENT] else (ahead, down)
         _pull(bar, row, direction, s, force * ahead, force * down)
