@@ -107,11 +107,3 @@ def test_every_key_is_explained():
     prose = " ".join(page.read_text(encoding="utf-8") for page in PAGES if page.stem != "keys")
     keys = {key for table in (schema, *schema["$defs"].values()) for key in table["properties"]}
     assert [key for key in keys if not re.search(rf"[`\[{{ .\n]{key}[`\], .]", prose)] == []
-
-
-def test_every_doubt_is_listed_with_its_mend():
-    source = " ".join(file.read_text("utf-8") for file in (ROOT / "seepflow").rglob("*.py"))
-    codes = set(re.findall(r'\bdoubt\b(?: if [^()]*| else \w+)?\)?\(\s*"([a-z-]+)"', source))
-    listed = (ROOT / "docs" / "verdicts.md").read_text(encoding="utf-8")
-    assert len(codes) > 30
-    assert [code for code in codes if f"`{code}`" not in listed] == []

@@ -12,7 +12,7 @@ VERDICTS = {
     "embankment": ["passes"] * 4,
     "levee": ["fails", "passes"],
     "monitored-dam": ["passes"] * 2,
-    "nailed-cut": ["passes"] * 6,
+    "nailed-cut": ["passes"] * 7,
     "pumping-shaft": ["passes"] * 7,
     "tailings-dam": ["passes", "passes", "passes", "fails"],
     "tunnel-shaft-dewatered": ["passes"] * 9,

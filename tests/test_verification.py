@@ -9,7 +9,7 @@ import pytest
 verify = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "cases" / "verify.py")))
 
 
-SLOW = ("bounds", "published", "site", "supports", "transient")
+SLOW = ("bounds", "published", "safety", "site", "supports", "transient")
 CASES = [
     pytest.param(case, marks=[pytest.mark.slow] * (case.parent.name in SLOW))
     for case in verify.CASES

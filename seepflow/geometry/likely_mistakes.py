@@ -9,7 +9,7 @@ from seepflow.model import FixedHead, State, WaterLevel
 from seepflow.model.consistency import materials_used
 from seepflow.notices import Notice, doubt, warning
 
-_HARMLESS = ("idle-boundary", "short-line", "probe-outside", "toe-at-boundary")
+_HARMLESS = ("idle-boundary", "short-line", "probe-outside")
 _CONTRAST = 10.0  # in k, from which it matters on which side of a boundary a wall ends
 _PRECISION = {"SI": 0.05, "US": 0.15}  # of a drawn elevation
 _TALLEST = {"SI": 1000, "US": 3300}
@@ -26,17 +26,18 @@ def geometry_mistakes(states: Sequence[State], sections: Sequence[Section]) -> t
         "probe-outside": _probes,
         "soil-absent": _materials,
     }
-    toes: dict[tuple[str, str], str | None] = {}  # each of these matters if any stage has it
+    toes: dict[str, str] = {}  # each of these matters if any stage has it
     for state, section in zip(states, sections, strict=True):
-        toes |= {("toe-at-boundary", path): cause for path, cause in _wall_toes(state, section)}
+        toes |= dict(_wall_toes(state, section))
         for code, test in tests.items():
             for path, cause in test(state, section):
                 idle[code, path] = idle.get((code, path), cause) if cause else None
-    return tuple(
+    unmeant = [
         (warning if code in _HARMLESS else doubt)(code, path, cause)
-        for (code, path), cause in (idle | toes).items()
+        for (code, path), cause in idle.items()
         if cause
-    )
+    ]
+    return (*unmeant, *(warning("toe-at-boundary", path, cause) for path, cause in toes.items()))
 
 
 def _height(state: State, section: Section) -> Iterator[tuple[str, str | None]]:

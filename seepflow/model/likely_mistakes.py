@@ -54,7 +54,9 @@ def _case_mistakes(case: Case, states: tuple[State, ...]) -> Iterator[Notice]:
             f"the wall stops at {shaft.wall_depth:g}, above the last floor. Below it the shaft is "
             "taken as lined down to its floor, with no embedment.",
         )
-    if not any(state.case.has_seepage or state.case.stability for state in states):
+    cases = [state.case for state in states]
+    bears = any(check.type == "basal-heave" for each in cases for check in each.checks.values())
+    if not (bears or any(c.has_seepage or c.stability or c.settlement_spans for c in cases)):
         yield warning(
             "nothing-to-analyse",
             "stability",

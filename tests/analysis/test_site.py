@@ -210,3 +210,25 @@ def test_a_saved_result_keeps_all_of_these(tmp_path):
     stage = summary["stages"][1]
     assert stage["profiles"] and stage["settlements"] and stage["seepage"]["walls"]
     assert summary["observations"]["p"]["observed"] == 1.5
+
+
+@pytest.mark.parametrize(("unsaturated", "warned"), [({"model": "saturated"}, False), (None, True)])
+def test_a_vacuum_needs_a_soil_that_holds_suction(unsaturated, warned):
+    square = [(0, -5), (1, -5), (1, 0), (0, 0)]
+    clay = {
+        "k": 1e-9,
+        "unit_weight": 18,
+        "compressibility": {"mv": 1e-3},
+        "unsaturated": unsaturated,
+    }
+    case = sf.Case(
+        regions=[{"material": "clay", "points": square}],
+        materials={"clay": {key: value for key, value in clay.items() if value}},
+        wicks={"area": {"points": square, "spacing": 1.2, "diameter": 0.066, "head": 0}},
+        settlements={"top": 0.5},
+        stages=[{}, {"response": "drained", "set": {"wicks.area.head": -4}}],
+    )
+    result = sf.run(case)
+    assert ("vacuum-not-held" in [notice.code for notice in result.notices]) == warned
+    drop = 4 * 5 - warned * 4 * 4 / 2  # the head lost, summed over the depth
+    assert result.stages[1].settlements["top"] == pytest.approx(1e-3 * 9.81 * drop, rel=0.02)

@@ -35,26 +35,14 @@ import seepflow as sf
 from seepflow.analysis.examining import lifts
 from seepflow.notice_codes import registry
 from seepflow.notices import Notice
+from seepflow.stability.general_search import GeneralSearch
 
 FOLDER = Path(__file__).parent
 CASES = FOLDER / "cases"
 REMOVED = "(removed)"
+#: Limit analysis declines piles.
+IDLE_PILES = {"type": "pile", "along": [[2, 10], [2, 5]], "shear": 10}
 COHESION = "materials.clay.cohesion"
-
-#: Temporary: these codes are being retired or rewritten. Remove each as it gains an entry.
-AWAITING_REWRITE = {
-    "beyond-the-limits",
-    "ground-lifts",
-    "pile-too-short",
-    "shallower-crack",
-    "sliding-on-sheet",
-    "surfaces-unsolved",
-    "tension",
-    "too-high-under-water",
-    "weaker-block",
-    "weaker-mechanism",
-    "weaker-than-circles",
-}
 
 
 @dataclass(frozen=True)
@@ -124,10 +112,19 @@ def test_the_near_miss_does_not(entry, tmp_path):
 
 def test_every_doubt_has_an_entry():
     doubts = {code for code, kind in registry().items() if "doubt" in kind.severities}
-    assert sorted(doubts - {entry.code for entry in ENTRIES} - AWAITING_REWRITE) == []
+    assert sorted(doubts - {entry.code for entry in ENTRIES}) == []
 
 
 # Drawings, the editor, studies, and a solver that fails
+
+
+@scenario("not-cross-checked", "stability")
+def the_general_search_solves_nothing(folder, near_miss):
+    changes = {"supports.piles": IDLE_PILES, "stability.cross_check": True}
+    case = sf.load(CASES / "slope.toml").with_values(changes)
+    unsolved = patch.object(GeneralSearch, "slides", return_value={})
+    with nullcontext() if near_miss else unsolved:
+        return sf.run(case).notices
 
 
 def drawn_slope(folder, units, scale):

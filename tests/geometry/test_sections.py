@@ -6,6 +6,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import seepflow as sf
 from seepflow import Case, InputError
 from seepflow.geometry import Painter, build_section, check_geometry, geometry_mistakes
 from seepflow.model import resolve_states
@@ -295,3 +296,25 @@ def test_a_void_inside_the_soil_is_warned_of_unless_it_has_a_boundary():
     assert "encloses a void" in built(box(0, 0, 20, 5), arch)[0].warnings[0]
     floor = {"type": "seepage", "along": [[5, 5], [15, 5]]}
     assert built(box(0, 0, 20, 5), arch, boundaries={"floor": floor})[0].warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("toe", "k", "warned"),
+    [
+        (-5, 1e-8, True),
+        (-4.97, 1e-8, True),
+        (-5.03, 1e-8, True),
+        (-5.2, 1e-8, False),
+        (-5, 3e-5, False),
+    ],
+)
+def test_a_wall_toe_on_a_boundary_of_permeability_is_warned_of(toe, k, warned):
+    case = sf.Case(
+        ground=[(0, 0), (40, 0)],
+        layers=[{"material": "sand", "bottom": -5}, {"material": "clay", "bottom": -10}],
+        materials={"sand": {"k": 1e-4}, "clay": {"k": k}},
+        boundaries={"river": {"type": "water", "level": 2, "along": [(0, 0), (20, 0)]}},
+        walls={"sheets": {"along": [(20, 0), (20, toe)]}},
+    )
+    paths = [notice.path for notice in sf.check(case) if notice.code == "toe-at-boundary"]
+    assert paths == ["walls.sheets"] * warned

@@ -7,7 +7,7 @@ import shapely
 
 from seepflow.analysis.examining.inquiry import Inquiry
 from seepflow.analysis.verdict import limit_of
-from seepflow.arrays import Floats
+from seepflow.checks import CheckResult
 from seepflow.model import Flux, Well
 from seepflow.notices import Notice, doubt, warning
 
@@ -121,8 +121,8 @@ def between_wells(inquiry: Inquiry) -> Iterator[Notice]:
         driving = terms["u"] / case.gamma_w if "u" in terms else terms.get("ha", terms.get("Δh"))
         if factor is None or not driving or check.passed is False:
             continue
-        rise = sum(_midway(inquiry, own, well, check.shape) for own, well in case.wells.items())
-        rise += sum(_between_pipes(inquiry, own, check.shape) for own in case.drains)
+        rise = sum(_midway(inquiry, own, well, check) for own, well in case.wells.items())
+        rise += sum(_between_pipes(inquiry, own, check) for own in case.drains)
         if (lower := factor * driving / (driving + rise)) < limit_of(check):
             yield doubt(
                 "between-wells",
@@ -133,12 +133,13 @@ def between_wells(inquiry: Inquiry) -> Iterator[Notice]:
             )
 
 
-def _midway(inquiry: Inquiry, name: str, well: Well, shape: Floats) -> float:
+def _midway(inquiry: Inquiry, name: str, well: Well, check: CheckResult) -> float:
     """Return Q / (2π T) Σ ln(1 + exp(−2π d / a)), over the row and its image in the nearer edge.
 
     Q is one well's flow, a their spacing, T the transmissivity of the screened soil, and d the
-    distance to the check, which must reach down to that soil.
+    distance to the check.
     """
+    shape = check.shape
     section, seepage, case = inquiry.stage.section, inquiry.stage.seepage, inquiry.stage.state.case
     if seepage is None or not (well.spacing or (well.count and well.x)) or not len(shape):
         return 0.0
@@ -150,21 +151,20 @@ def _midway(inquiry: Inquiry, name: str, well: Well, shape: Floats) -> float:
     if flow <= 0 or not k.any():
         return 0.0
     top = heights[k > 0.1 * k.max()].max() + abs(well.screen[1] - well.screen[0]) / 20
-    if shape[:, 1].min() > top + 2 * inquiry.slight:
-        return 0.0
     x = float(np.clip(well.x, shape[:, 0].min(), shape[:, 0].max()))
     edge = min(section.ground[[0, -1], 0], key=lambda end: abs(end - well.x))
     rows = np.array([well.x, 2 * edge - well.x] if well.spacing else [well.x])
     transmissivity = k.mean() * abs(well.screen[1] - well.screen[0])
     near = np.log1p(np.exp(-2 * np.pi * np.abs(rows - x) / spacing)).sum()
-    return float(flow * near / (2 * np.pi * transmissivity))
+    return float(flow * near / (2 * np.pi * transmissivity)) * _share_felt(inquiry, check, top)
 
 
-def _between_pipes(inquiry: Inquiry, name: str, shape: Floats) -> float:
+def _between_pipes(inquiry: Inquiry, name: str, check: CheckResult) -> float:
     """Return q a² / (8 k b): the mound between pipes, a apart, in a layer as thin as b.
 
-    q is their flow per unit area. The check must lie over them, and reach down to that layer.
+    q is their flow per unit area. The check must lie over them.
     """
+    shape = check.shape
     section, seepage, case = inquiry.stage.section, inquiry.stage.seepage, inquiry.stage.state.case
     spacing, lines = case.drains[name].spacing, section.drains.get(name)
     if seepage is None or not spacing or not lines or not len(shape):
@@ -181,11 +181,22 @@ def _between_pipes(inquiry: Inquiry, name: str, shape: Floats) -> float:
         return 0.0
     plumb = shapely.LineString([(middle.x, middle.y + side * section.size) for side in (-1, 1)])
     layer = plumb & zone.polygon
-    if (
-        not 0 < layer.length < spacing / 2
-        or shape[:, 1].min() > layer.bounds[3] + 2 * inquiry.slight
-    ):
+    if not 0 < layer.length < spacing / 2:
         return 0.0
     area = row.length * (2 * np.pi * middle.x if case.analysis == "axisymmetric" else 1.0)
     k = max(case.materials[zone.material].k_principal)
-    return float(max(-seepage.flows[name], 0.0) / area * spacing**2 / (8 * k * layer.length))
+    mound = float(max(-seepage.flows[name], 0.0) / area * spacing**2 / (8 * k * layer.length))
+    return mound * _share_felt(inquiry, check, layer.bounds[3])
+
+
+def _share_felt(inquiry: Inquiry, check: CheckResult, top: float) -> float:
+    """Return the share that a check feels of a rise in the head of the soil under `top`.
+
+    A plug that ends above that soil feels it in proportion to its depth.
+    """
+    base, ground = check.shape[:, 1].min(), float(inquiry.stage.section.ground_at(check.at[0]))
+    if base <= top + 2 * inquiry.slight:
+        return 1.0
+    return (
+        float((ground - base) / (ground - top)) if check.type == "uplift" and ground > base else 0.0
+    )
