@@ -28,6 +28,7 @@ from seepflow.geometry.lines import edges_of, near
 from seepflow.geometry.verticals import band_bottoms, cell_sides, elevations
 from seepflow.model import ExitGradient
 from seepflow.water import Water
+from seepflow.water.aquifers import confined
 from seepflow.water.overburden import Spots, place, weigh
 
 _DEPTH_RATIO = 1.2  # between one depth that is tried and the next
@@ -167,7 +168,18 @@ def _columns(water: Water, consolidated: Water | None, spots: Spots, shift: Floa
     if roofed.any():
         floors = place(section, *tops[roofed].T)
         weight[roofed] -= water.overburden(floors)[0] + _nominal_weight(water, floors)
-    pressure = pore + gamma_w * shift - np.maximum(standing, _held_by_seal(water, tops, roofed))
+    held = _held_by_seal(water, tops, roofed)
+    pressure = pore + gamma_w * shift - np.where(roofed, held, standing)
+    # A structure that the model leaves out, such as a weir, is taken to hold sealed ground down.
+    # A blanket on an aquifer is often left with no boundary too, and nothing holds that.
+    on_base = np.flatnonzero(shift)
+    bases = spots.points[on_base] - np.outer(shift[on_base], (0, 1))
+    covered = ~roofed & (held > standing + gamma_w * section.reach)
+    if covered.any():
+        step = np.array([0.0, CLEAR * section.tolerance])
+        covered[on_base] &= ~confined(section, water.state.case, bases, step)
+        hydrostatic = gamma_w * (tops[:, 1] - spots.y + shift)
+        pressure = np.where(covered, np.minimum(pressure, hydrostatic), pressure)
     excess = np.zeros(len(shift))
     if consolidated is not None and np.nan_to_num(water.b_bar).any():
         pore_was, stress_was = consolidated.pressure_and_stress(spots)
@@ -176,8 +188,6 @@ def _columns(water: Water, consolidated: Water | None, spots: Spots, shift: Floa
         risen = np.maximum(pore - standing - (pore_was - standing_was), 0.0)
         excess = np.minimum(np.nan_to_num(water.b_bar)[spots.material] * loaded, risen)
     if water.undrained:
-        on_base = np.flatnonzero(shift)
-        bases = spots.points[on_base] - np.outer(shift[on_base], (0, 1))
         supplied = water.source_pressure(bases) - standing[on_base]
         governs = supplied > (pressure - excess)[on_base]
         pressure[on_base[governs]], excess[on_base[governs]] = supplied[governs], 0.0
@@ -197,10 +207,7 @@ def _nominal_weight(water: Water, spots: Spots) -> Floats:
 
 
 def _held_by_seal(water: Water, tops: Floats, roofed: Flags) -> Floats:
-    """Return the pressure under a cavity's floor, or under ground that has no boundary.
-
-    A structure that the model leaves out, such as a weir, must hold that pressure down.
-    """
+    """Return the pressure under a cavity's floor, or under ground that has no boundary."""
     section = water.section
     distinct, first, each = np.unique(
         tops[:, 0] + 1j * tops[:, 1], return_index=True, return_inverse=True

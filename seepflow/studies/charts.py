@@ -215,7 +215,8 @@ def _solve(
         "stability": {"methods": ["bishop"], "direction": "left", **options},
         "stages": [{"name": "first"}, *later_stages],
     }
-    return [stage.stability["bishop"] for stage in analyse(Case.from_dict(tables)).stages]
+    stages = analyse(Case.from_dict(tables), examine=False).stages
+    return [stage.stability["bishop"] for stage in stages]
 
 
 def _within(low: float, high: float, **values: float) -> None:

@@ -35,26 +35,30 @@ def inner_heads(section: Section) -> Iterator[tuple[str, Floats]]:
 def is_on_source(
     section: Section, case: Case, points: Floats, step: Floats, drained: Flags
 ) -> Flags:
-    """Say which points lie on a fixed head, or on top of an aquifer.
+    """Say which points are `confined`, or lie on top of another soil that supplies water.
 
-    The soils are read at `step` above and below each point. The lower one is an aquifer if it is
-    among the `drained` materials, drains freely, has a piezometric line of its own, or is far more
-    permeable than the upper one.
+    Such a soil is among the `drained` materials, drains freely, or has a piezometric line of its
+    own. The soils are read at `step` above and below each point.
     """
+    upper, lower = (place(section, *(points + each).T) for each in (step, -step))
+    own_line = np.array([soil.piezometric_line is not None for soil in case.materials.values()])
+    supplies = drained | drains_freely(case) | (own_line & (not case.has_seepage))
+    on_top = supplies[lower.material] & (lower.material != upper.material) & lower.inside
+    return np.asarray(on_top | confined(section, case, points, step))
+
+
+def confined(section: Section, case: Case, points: Floats, step: Floats) -> Flags:
+    """Say which points lie on a fixed head, or on top of a far more permeable soil."""
     soils = case.materials.values()
     upper, lower = (place(section, *(points + each).T) for each in (step, -step))
-    supplies = drained | drains_freely(case)
-    supplies |= np.array([soil.piezometric_line is not None for soil in soils]) & (
-        not case.has_seepage
-    )
     along = np.array([max(soil.k_principal) for soil in soils])[lower.material]
     across = np.array([soil.k_vertical for soil in soils])[upper.material]
-    aquifer = supplies[lower.material] | ((along >= _AQUIFER_CONTRAST * across) & (along > 0))
-    aquifer &= lower.material != upper.material
+    aquifer = (along >= _AQUIFER_CONTRAST * across) & (along > 0)
+    aquifer &= (lower.material != upper.material) & lower.inside
     heads = [
         line
         for name, part in case.boundaries.items()
         if isinstance(part, OPEN_WATER)
         for line in (*section.boundaries.get(name, ()), *section.inner.get(name, ()))
     ]
-    return np.asarray((aquifer & lower.inside) | near(edges_of(heads), points, step[1]))
+    return np.asarray(aquifer | near(edges_of(heads), points, step[1]))

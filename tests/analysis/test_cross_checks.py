@@ -216,6 +216,22 @@ def test_a_block_is_held_to_the_check_of_its_own_kind(check, severity):
     assert 40 < notice.at[0] < 50
 
 
+def test_a_blanket_with_no_boundary_can_lift_but_the_floor_of_a_weir_is_held():
+    blanket = DITCH.with_values({"boundaries.land": None, "boundaries.aquifer.head": 1})
+    assert values(sf.run(blanket))["uplift"] == pytest.approx(18 * 3 / (9.81 * 6), rel=1e-3)
+    weir = {
+        "ground": [(0, 0), (90, 0)],
+        "layers": [{"material": "sand", "bottom": -10}],
+        "boundaries": {
+            "pool": {"type": "water", "level": 4, "along": [(0, 0), (20, 0)]},
+            "tail": {"type": "water", "level": 0, "along": [(70, 0), (90, 0)]},
+        },
+    }
+    found = sf.run(DITCH.with_values(weir)).stages[0].cross_checks["uplift"]
+    assert found.value > 1
+    assert found.shape[:, 0].max() > 70
+
+
 def test_a_narrow_trench_is_no_mechanism():
     trench = [(0, 0), (40, 0), (40, -1), (40.2, -1), (40.2, 0), (90, 0)]
     changes = {"ground": trench, "boundaries.land.along": trench, "boundaries.aquifer.head": 2.8}

@@ -50,3 +50,24 @@ def test_progress_rises_to_one(dam):
     seepflow.run(dam.with_values({"stages": stages}), lambda share, _: shares.append(share))
     assert shares == sorted(shares)
     assert (shares[0], shares[-1]) == (0, 1)
+
+
+def test_a_peak_among_more_corners_than_are_kept_is_found():
+    rows = [(1e4 * i, 2.3 if i == 135 else 1.0 + i % 2) for i in range(141)]
+    case = seepflow.Case(
+        ground=[(0, 0), (20, 0)],
+        materials={
+            "silt": {"k": 1e-6, "unit_weight": 19, "specific_storage": 1e-7, "specific_yield": 0.1}
+        },
+        layers=[{"material": "silt", "bottom": -4}],
+        mesh={"size": 4, "tolerance": 0.05},
+        boundaries={
+            "aquifer": {"type": "head", "head": 1, "along": [(0, -4), (20, -4)]},
+            "land": {"type": "seepage", "along": [(0, 0), (20, 0)]},
+        },
+        checks={"piping": {"type": "exit-gradient", "along": [(0, 0), (20, 0)]}},
+        stages=[{}, {"duration": 1.4e6, "times": [1e6], "set": {"boundaries.aquifer.head": rows}}],
+    )
+    result = seepflow.run(case)
+    assert result.stages[1].least["piping"].factor_of_safety == pytest.approx(1.629, rel=0.01)
+    assert "least-may-be-missed" in [notice.code for notice in result.notices]

@@ -131,6 +131,7 @@ def test_a_doubt_is_accepted_with_its_reason_and_a_files_points_stay(serve, visi
     expect(page.locator("#notices")).to_contain_text("Accepted: Walked over in May")
     assert page.verdict == "Passes"
     assert tomllib.loads(page.text)["ground"] == "survey.csv"
+    assert list(tomllib.loads(page.text)["accept"]) == ["old-survey:doubts.old-survey"]
 
 
 def test_a_level_is_dragged_in_the_stage_that_sets_it_and_a_slow_solve_stops(serve, visit):

@@ -80,7 +80,7 @@ def test_every_case_saves_and_loads_back_equal_and_fits_the_schema(tmp_path):
         validator.validate(tomllib.loads(file.read_text("utf-8")))
         for state in resolve_states(case)[-1:]:
             assert sf.Case.from_dict(state.case.to_dict(), file.parent) == state.case
-        is_meant = file == FORMAT_1 or file.parent.name in ("verdicts", "files")
+        is_meant = file == FORMAT_1 or file.parent.name in ("verdicts", "safety", "files")
         expected = ["odd-value"] * (file.stem in UNREAL_SOILS)
         assert is_meant or [n.code for n in likely_mistakes(case)] == expected, file.name
     assert not validator.is_valid({"materials": {"clay": {"cohesoin": 1}}})

@@ -61,7 +61,7 @@ def shown(results, folder):
 def test_a_shaft_report_leads_with_its_verdict_and_shows_its_working(shaft, shaft_folder, tmp_path):
     page = shown(shaft_folder, tmp_path)
     text = page["sections"]
-    order = "verdicts governing inputs model stages checks accuracy assumptions record"
+    order = "verdicts governing inputs model stages checks searches accuracy assumptions record"
     assert list(text) == order.split()
     uplift = shaft.stages[-1].checks["uplift"]
     factor = f"{uplift.factor_of_safety:.3f}"
@@ -123,7 +123,7 @@ def test_warnings_come_first_and_surplus_pictures_are_linked(dam, monkeypatch):
     picture = report.Picture("model", "The model", b"12345", 1)
     late = report.Picture("late", "One too many", b"12345", 1)
     monkeypatch.setattr(report, "_PICTURE_BYTES", 8)
-    text = report.render(result, report.Pictures([picture], [], [[late]], [None, None], []))
+    text = report.render(result, report.Pictures([picture], [], [[late]], [None, None], [], []))
     assert text.index("mesh: a &lt;doubt&gt;.") < text.index('<section id="governing">')
     assert text.count("<img") == 1 and 'href="figures/late.png"' in text
 
@@ -142,5 +142,5 @@ def test_a_slope_with_no_strength_is_reported_without_dividing_by_it(dam):
         dam.case.with_values({"materials": materials, "boundaries": {}, "probes": {}})
     )
     picture = report.Picture("model", "The model", b"1", 1)
-    text = report.render(result, report.Pictures([picture], [], [[picture]], [picture] * 2, []))
+    text = report.render(result, report.Pictures([picture], [], [[picture]], [picture] * 2, [], []))
     assert "Fails: Bishop, Spencer." in text and "no strength to mobilise, so F = 0" in text

@@ -11,7 +11,7 @@ from seepflow.output.tables.overview import overview
 
 def test_blocks_are_absent_where_nothing_ran(dam, shaft):
     assert set(dam.summary()) >= {"format", "title", "units", "warnings", "stages", "timings"}
-    always = {"name", "verdict", "response", "drained"}
+    always = {"name", "verdict", "response", "drained", "cross_checks"}
     assert set(dam.summary()["stages"][0]) == always | {"seepage", "stability"}
     assert set(shaft.summary()["stages"][1]) == always | {"depth", "seepage", "checks"}
 
@@ -23,7 +23,7 @@ def test_optional_keys_appear_only_where_they_mean_something(dam, shaft):
     always = {"status", "value", "factor_of_safety", "passed", "at"}
     assert set(checks["exit_gradient"]) == always | {"velocity"}
     assert set(checks["uplift"]) == always | {"required_thickness"}
-    assert checks["uplift"]["passed"] is True
+    assert shaft.summary()["stages"][0]["checks"]["uplift"]["passed"] is True
 
 
 def test_a_transient_stage_has_its_history_and_its_worst(falling):

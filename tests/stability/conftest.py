@@ -55,7 +55,12 @@ def loaded():
 @pytest.fixture
 def solve():
     """Return a function that gives each method's result in a case's last stage."""
-    return lambda tables: seepflow.run(seepflow.Case.from_dict(tables)).stages[-1].stability
+
+    def results(tables):
+        case = seepflow.Case.from_dict(tables).with_values({"stability.cross_check": False})
+        return seepflow.run(case).stages[-1].stability
+
+    return results
 
 
 @pytest.fixture

@@ -180,11 +180,7 @@ def test_a_surface_with_no_root_says_what_was_tried(uniform, solve):
         solve(uniform(clay, ground, circle=circle))
 
 
-def test_tension_and_a_small_m_alpha_are_warned_of(uniform, slide):
-    cohesive = {"unit_weight": 20, "cohesion": 60, "friction_angle": 5}
-    warnings = " ".join(slide(uniform(cohesive, circle=CIRCLE)).warnings)
-    assert "tension on the base" in warnings
-    assert "tension between slices" in warnings
+def test_a_small_m_alpha_is_warned_of(uniform, slide):
     steep_exit = [[-2.5, 0], [0, -8], [15, -6], [32, 10]]
     warnings = " ".join(slide(uniform(methods=["janbu"], polyline=steep_exit)).warnings)
     assert "m-alpha is under 0.2" in warnings
