@@ -120,7 +120,7 @@ def ground_to_dig(draw: Draw, depth: float, far: float, table: float, kind: str)
 
     tables: Tables = {"ground": [[0, 0], [far, 0]]}
     if kind == "sand":
-        base, top = -round(4 * depth + 10), -draw.size(0.3 * depth, 0.8 * depth)
+        base, top = -float(round(4 * depth + 10)), -draw.size(0.3 * depth, 0.8 * depth)
         return tables | {
             "materials": {"upper sand": sand(draw, (1, 4)), "sand": sand(draw, (1, 4))},
             "layers": layers(("upper sand", top), ("sand", base)),

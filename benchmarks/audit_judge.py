@@ -83,7 +83,7 @@ def long_term_pressures(tables: Tables, scenes: list[Scene]) -> list[Pressure]:
     """Return each stage's pressures as if it drained: those that an aquifer has at once."""
     if "boundaries" not in tables:
         return [_line(scene) for scene in scenes]
-    drained = _without_stability(tables) | {"mesh": {"tolerance": 0.01}}
+    drained: Tables = _without_stability(tables) | {"mesh": {"tolerance": 0.01}}
     for check in drained.get("checks", {}).values():
         check.pop("required", None)
     for stage in drained["stages"]:

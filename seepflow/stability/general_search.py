@@ -123,8 +123,8 @@ def general_search(
     """Open the searches of a slope.
 
     The case's own methods give a bar no force across a crack, or on a base that is steeper than the
-    bar's normal. A free search would seek out both, and find factors that no mechanism has. So these
-    searches try no crack that a bar crosses, and let the soil's dilation stretch a bar.
+    bar's normal. A free search would seek out both, and find factors that no mechanism has. So
+    these searches try no crack that a bar crosses, and let the soil's dilation stretch a bar.
     """
     keys = {
         "circle": None,

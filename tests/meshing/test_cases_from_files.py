@@ -40,7 +40,8 @@ def test_the_weir_agrees_with_the_same_section_drawn_as_regions(weir):
     assert one.seepage.inflow == approx(other.seepage.inflow, rel=0.005)
     for name in ("base", "toe"):
         assert one.checks[name].value == approx(other.checks[name].value, rel=0.01)
-    assert on_file.warnings == ()
+    assert [n.code for n in on_file.notices] == [n.code for n in on_regions.notices]
+    assert {n.code for n in on_file.notices if n.severity != "note"} <= {"weaker-block"}
 
 
 def test_a_files_mesh_is_refined_only_to_a_tolerance_that_the_case_gives(weir):

@@ -19,7 +19,7 @@ from seepflow.output.figures.scene import Scene, Window
 from seepflow.output.figures.slopes import least_of, slope_title
 from seepflow.output.tables.cross_checks import NAMES, number_of
 
-_COLOURS = (style.NAVY, style.SKY, style.GREEN, style.RED, style.PURPLE, style.ORANGE)
+_COLOURS = (style.ORANGE, style.SKY, style.GREEN, style.RED, style.PURPLE, style.INK)
 _DASHES = ("-", "-", "--", "-", "-.", ":")
 
 
@@ -42,5 +42,5 @@ def draw_cross_checks(ax: Axes, scene: Scene, window: Window) -> None:
     for (kind, name), colour, dashes in zip(NAMES.items(), cycle(_COLOURS), cycle(_DASHES)):
         if (found := stage.cross_checks.get(kind)) is not None:
             label = f"{name}: {number_of(kind, found).text}"
-            width = 2.0 if kind == "uplift" else 1.3  # the two blocks often coincide
+            width = 3.0 if kind == "uplift" else 1.3  # the two blocks often coincide
             draw_lines(ax, [found.shape], c=colour, ls=dashes, lw=width, zorder=5, label=label)

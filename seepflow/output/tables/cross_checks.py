@@ -56,7 +56,7 @@ def cross_check_line(analysis: Analysis) -> str:
         f"{NAMES[kind]} {number_of(kind, each).text}"
         for kind, (_, each) in governing_cross_checks(analysis).items()
     ]
-    return f"Lowest in the general searches: {'; '.join(found)}." if found else ""
+    return f"Nearest to failing in the general searches: {'; '.join(found)}." if found else ""
 
 
 def cross_check_table(analysis: Analysis) -> Table:
