@@ -19,12 +19,10 @@ def with_acceptance(notice: Notice, accept: Mapping[str, str]) -> Notice:
 
 def _covers(key: str, notice: Notice) -> bool:
     code, path = _parts(key)
-    if notice.severity != "doubt":
-        return False
-    if code in retired_codes():
-        return any(_covers(successor, notice) for successor in retired_codes()[code])
     own = notice.path.replace('"', "")
-    return code == notice.code and (not path or own == path or own.startswith(f"{path}."))
+    if notice.severity != "doubt" or not (not path or own == path or own.startswith(f"{path}.")):
+        return False
+    return code == notice.code or any(_covers(new, notice) for new in retired_codes().get(code, ()))
 
 
 def _parts(key: str) -> tuple[str, str]:
@@ -32,7 +30,7 @@ def _parts(key: str) -> tuple[str, str]:
     return code.strip(), path.strip().replace('"', "")
 
 
-def of_acceptances(keys: Sequence[str], notices: Sequence[Notice]) -> Iterator[Notice]:
+def acceptance_notices(keys: Sequence[str], notices: Sequence[Notice]) -> Iterator[Notice]:
     """Say which keys accept nothing, and which bare codes accept doubts at several paths."""
     standing = [f"{notice.code}:{notice.path}" for notice in notices if notice.stands]
     for key in keys:

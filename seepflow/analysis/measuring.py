@@ -25,7 +25,7 @@ from seepflow.water import Water, steady_water
 from seepflow.water.compression import Past
 
 _Then = TypeVar("_Then", StageResult, Moment)
-_Settled = TypeVar("_Settled", StageResult, Moment, Least)
+_AtTime = TypeVar("_AtTime", StageResult, Moment, Least)
 _PROFILE_POINTS = 100
 _LOOSEST = 0.01  # the tolerance of the long term, against which excess pressure is measured
 
@@ -56,7 +56,7 @@ class _Gauge:
         }
         return self.with_settlements(replace(then, seepage=seepage, profiles=profiles), waters)
 
-    def with_settlements(self, then: _Settled, waters: Waters) -> _Settled:
+    def with_settlements(self, then: _AtTime, waters: Waters) -> _AtTime:
         """The degree of consolidation is the settlement so far over that of the long term."""
         water, past = waters.checks, waters.past or waters.history
         if not (x := water.state.case.settlements):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from seepflow.analysis.assessing import Assessment, Assessor, Waters, waters_of, with_assessment
 from seepflow.analysis.checking import mistakes_in
-from seepflow.analysis.cross_checks import cross_checked
+from seepflow.analysis.cross_checks import run_cross_checks
 from seepflow.analysis.examining import Inquiry, doubts_in
 from seepflow.analysis.in_time import critical_times, through_time
 from seepflow.analysis.measuring import measured, storage_law
@@ -159,10 +159,12 @@ class _Run:
         said = [*section.notices, *(solved.notices if solved else ()), *unsettled]
         if self.examine:
             self._tell(0.9, "cross-checks")
-            stage, crossed = cross_checked(stage, found, self.assess)
+            stage, crossed = run_cross_checks(stage, found, self.assess)
             last = self.stages[-1] if self.stages else None
-            first = self.ends[0] if self.ends else None
-            inquiry = Inquiry(self.case, stage, tuple(times), last, self.waters, self.assess, first)
+            first = (self.ends[0], self.stages[0]) if self.ends else (None, None)
+            inquiry = Inquiry(
+                self.case, stage, tuple(times), last, self.waters, self.assess, *first
+            )
             said += [*self.unread[state.index], *crossed, *doubts_in(inquiry)]
         said += _first_of_each_cause([each.notices for each in times])
         self.ends.append(found[stage.time if steps else None].waters)

@@ -127,8 +127,14 @@ def of_line_loads(state: State, section: Section) -> Iterator[Notice]:
     for name, (x, y) in line_load_points(section, case).items():
         path, load = f"loads.{name}", case.line_loads[name]
         gap = float(shapely.distance(shapely.LineString(section.ground), shapely.Point(x, y)))
-        if case.stability is None:
-            yield warning("unused-input", path, "only [stability] takes a line load.")
+        types = {check.type for check in case.checks.values()}
+        if "settlement" in types:
+            cause = "a settlement takes no line load. Give it as a pressure `along` its real width."
+            yield doubt("unused-input", path, cause)
+        elif case.stability is None and "basal-heave" not in types:
+            yield warning(
+                "unused-input", path, "only [stability] and basal heave take a line load."
+            )
         elif not left - section.reach <= x <= right + section.reach:
             cause = f"x = {x:g} is beyond the ground, so it loads nothing. Move it onto the ground."
             yield doubt("unused-input", f"{path}.at", cause, (x, y))

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from seepflow.analysis.acceptance import of_acceptances, with_acceptance
+from seepflow.analysis.acceptance import acceptance_notices, with_acceptance
 from seepflow.analysis.results import RUN_STOPPED, Analysis, Least, Moment, StageResult, Verdict
 from seepflow.notices import Notice
 
@@ -59,7 +59,7 @@ def judged(
         stages.append(replace(stage, verdict=_of_stage(stage, doubted), doubted=doubted))
     notices = _by_cause(stages, each, planned) if stages else list(analysis.notices)
     keys = list(dict.fromkeys(key for stage in stages for key in stage.state.accept))
-    notices += list(of_acceptances(keys, notices)) if examined else []
+    notices += list(acceptance_notices(keys, notices)) if examined else []
     notices.sort(key=lambda n: _RANK[n.severity] if n.accepted is None else _ACCEPTED_RANK)
     verdicts = {stage.verdict for stage in stages}
     asked = verdicts != {None} or any(

@@ -6,8 +6,9 @@ With B the pit's full width, H its depth and D the wall's embedment:
     Bjerrum and Eide:  F = (Nc su + a) / p,   Nc = 5 (1 + 0.2 min((H + D) / B, 2.5)) (1 + 0.2 B / L)
 
 p is the total vertical stress behind the wall less that in the pit, at the toe's level. B1 is the
-depth of the failure zone under the toe: B / √2, or less if a firm stratum lies within that. su is
-the mean strength in that zone. S = ∫ su dy is the shear on the vertical at B1 behind the wall, from
+depth of the failure zone under the toe: B / √2, or that of the base of any layer within it,
+whichever gives the lowest factor. su is the mean strength of the clay in that zone.
+S = ∫ su dy is the shear on the vertical at B1 behind the wall, from
 the toe's level to the ground. a is the wall's adhesion on the plug, over the plug's area. B / L is
 0 in a plane and 1 round an axis. Nc is Skempton's. The formulas are the textbooks' forms; the
 papers of Terzaghi (1943) and of Bjerrum and Eide (1956) were not opened.
@@ -15,6 +16,7 @@ papers of Terzaghi (1943) and of Bjerrum and Eide (1956) were not opened.
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,14 +31,17 @@ from seepflow.water.overburden import place as place_in
 
 _FORMULA = "Terzaghi: F = (5.7 su + a) / (p − S / B1);  Bjerrum and Eide: F = (Nc su + a) / p"
 _TERZAGHI_NC, _SKEMPTON_NC, _DEEPEST = 5.7, 5.0, 2.5
-_FIRM = 2.0  # times the mean su above it: a stronger stratum ends the failure zone
+_THIN = 0.1  # of B / √2: the resistance of a thinner zone grows as it is squeezed
 _POINTS = 200  # in each mean
 _NARROWER = 0.95  # of the width that is drawn
 
 
 @dataclass(frozen=True, eq=False)
 class Pit:
-    """A wall's toe, with the `side` (−1 left, +1 right) on which the ground is lower."""
+    """A wall's toe, with the `side` (−1 left, +1 right) on which the ground is lower.
+
+    `ground` is the mean level within B / √2 behind the wall.
+    """
 
     check: BasalHeave
     x: float
@@ -46,6 +51,10 @@ class Pit:
     side: int
     mesh_points: Floats = field(default_factory=lambda: np.zeros((0, 3)))
 
+    @property
+    def width(self) -> float:
+        return self.check.width or 2 * self.x
+
 
 def place(section: Section, check: BasalHeave) -> Pit:
     corners = np.concatenate([np.zeros((0, 2)), *section.walls.get(check.wall, ())])
@@ -54,7 +63,6 @@ def place(section: Section, check: BasalHeave) -> Pit:
     x, toe = corners[corners[:, 1].argmin()].tolist()
     beside = np.array([corners[:, 0].min(), corners[:, 0].max()])
     beside += 2 * section.reach * np.array([-1, 1])
-    left, right = section.ground_at(beside).tolist()
     if beside[0] < section.ground[0, 0] or beside[1] > section.ground[-1, 0]:
         raise Misplaced("wall", f"'{check.wall}' has the model's side behind it, and no soil,")
     if check.width is not None:  # a berm may hide the floor from the wall
@@ -64,70 +72,103 @@ def place(section: Section, check: BasalHeave) -> Pit:
         floor = lowest[side > 0]
     else:
         side, floor = -1, float(section.ground_at(np.linspace(0, beside[0], _POINTS)).min())
-    return Pit(check, x, min(toe, floor), floor, right if side < 0 else left, side)
+    zone = (check.width or 2 * x) / math.sqrt(2)
+    behind = float(beside[int(side < 0)]) - side * np.linspace(0, zone, _POINTS)
+    ground = float(section.ground_at(behind.clip(*section.ground[[0, -1], 0])).mean())
+    return Pit(check, x, min(toe, floor), floor, ground, side)
+
+
+class _Zone(NamedTuple):
+    """A failure zone under the toe, and whether the model's base ends it."""
+
+    depth: float
+    su: float
+    is_cut_off: bool
 
 
 def evaluate(water: Water, pit: Pit, path: str) -> CheckResult:
-    """Return the lower of the two factors, on strengths and loads with no partial factors."""
-    case, section, check = water.state.case, water.section, pit.check
-    width, round_ = check.width or 2 * pit.x, case.analysis == "axisymmetric"
+    """Return the lowest factor of any zone, on strengths and loads with no partial factors."""
+    section, check = water.section, pit.check
     at, shape = (pit.x, pit.toe), np.array([[pit.x, pit.toe], [pit.x, pit.floor]])
-    still = CheckResult("basal-heave", 0.0, None, check.required_factor, at, _FORMULA, (), shape)
+    empty = CheckResult("basal-heave", 0.0, None, check.required_factor, at, _FORMULA, (), shape)
     if pit.ground - pit.floor <= section.reach:
-        return replace(still, note="The ground is no lower on either side of the wall.")
-    su, zone, is_cut_off = _failure_zone(water, pit, width)
-    if not zone:
-        return _without_clay(water, pit, still, path)
+        return replace(empty, note="The ground is no lower on either side of the wall.")
+    zones = _failure_zones(water, pit)
+    if not zones:
+        return _without_clay(water, pit, empty, path)
+    results = [_of_zone(water, pit, zone, empty, path) for zone in zones]
+    return min(results, key=lambda each: each.factor_of_safety or math.inf)
+
+
+def _net_overburden(water: Water, pit: Pit, zone: float) -> float:
+    """Return p. A variable load drives from behind the wall, and cannot be relied on in the pit."""
+    section, case = water.section, water.state.case
     share = (np.arange(_POINTS) + 0.5) / _POINTS
-    inside, behind = pit.x + pit.side * share * width / 2, pit.x - pit.side * share * zone
-    left, right = section.ground[[0, -1], 0]
-    inside, behind, back = (np.clip(x, left, right) for x in (inside, behind, behind[-1]))
-    # A variable load drives the failure from behind the wall, and cannot be relied on in the pit.
+    inside, behind = pit.x + pit.side * share * pit.width / 2, pit.x - pit.side * share * zone
+    inside, behind = (np.clip(x, *section.ground[[0, -1], 0]) for x in (inside, behind))
     holding = _stress(water, inside, pit.toe) - water.load(inside) + water.permanent_load(inside)
-    net = float(_stress(water, behind, pit.toe).mean() - holding.mean())
+    downward = [
+        -load.force * math.sin(math.radians(load.angle))
+        for load in case.line_loads.values()
+        if -section.reach <= pit.side * (pit.x - load.at[0]) <= zone
+    ]
+    driving = _stress(water, behind, pit.toe).mean() + np.maximum(downward, 0.0).sum() / zone
+    return float(driving - holding.mean())
+
+
+def _of_zone(water: Water, pit: Pit, zone: _Zone, empty: CheckResult, path: str) -> CheckResult:
+    case, section, width, su = water.state.case, water.section, pit.width, zone.su
+    is_round, net = case.analysis == "axisymmetric", _net_overburden(water, pit, zone.depth)
     if net <= 0:
-        return replace(still, note="The stress under the pit is no less than behind the wall.")
-    shear = _integral(water, float(back), pit.toe, float(section.ground_at(back)))
+        return replace(empty, note="The stress under the pit is no less than behind the wall.")
+    back = float(np.clip(pit.x - pit.side * zone.depth, *section.ground[[0, -1], 0]))
+    shear = _integral(water, back, pit.toe, float(section.ground_at(back))) / zone.depth
     face = pit.x + pit.side * 2 * section.reach
-    adhesion = case.walls[check.wall].roughness * _integral(water, face, pit.toe, pit.floor)
-    adhesion *= (4 if round_ else 2) / width
+    adhesion = case.walls[pit.check.wall].roughness * _integral(water, face, pit.toe, pit.floor)
+    adhesion *= (4 if is_round else 2) / width
     depth = pit.ground - pit.toe
-    nc = _SKEMPTON_NC * (1 + 0.2 * min(depth / width, _DEEPEST)) * (1 + 0.2 * round_)
+    nc = _SKEMPTON_NC * (1 + 0.2 * min(depth / width, _DEEPEST)) * (1 + 0.2 * is_round)
+    nc *= max(_THIN * width / math.sqrt(2) / zone.depth, 1.0)
     factors = {"Bjerrum and Eide's": (nc * su + adhesion) / net}
-    if net > shear / zone:
-        factors["Terzaghi's"] = (_TERZAGHI_NC * su + adhesion) / (net - shear / zone)
+    if net > shear:
+        factors["Terzaghi's"] = (_TERZAGHI_NC * su + adhesion) / (net - shear)
     governing = min(factors, key=factors.__getitem__)
     terms = [
         Term("B", "the pit's full width", width, "length"),
         Term("H", "the pit's depth", pit.ground - pit.floor, "length"),
         Term("D", "the wall's embedment", pit.floor - pit.toe, "length"),
-        Term("B1", "depth of the failure zone under the toe", zone, "length"),
+        Term("B1", "depth of the failure zone under the toe", zone.depth, "length"),
         Term("su", "mean undrained strength in that zone", su, "pressure"),
         Term("p", "stress behind the wall less that in the pit, at the toe", net, "pressure"),
-        Term("S / B1", "shear on the vertical behind the wall, over B1", shear / zone, "pressure"),
+        Term("S / B1", "shear on the vertical behind the wall, over B1", shear, "pressure"),
         Term("a", "the wall's adhesion, over the plug's area", adhesion, "pressure"),
         Term("Nc", "Skempton's bearing capacity factor", nc, ""),
         *(Term(f"F{name[0]}", f"{name} factor", value, "") for name, value in factors.items()),
     ]
     return replace(
-        still,
+        empty,
         value=net,
         factor_of_safety=factors[governing],
         terms=tuple(terms),
-        shape=_mechanism(section, pit, zone),
+        shape=_mechanism(section, pit, zone.depth),
         note=f"{governing} factor governs. The wall is taken as rigid and propped.",
-        notices=_notices(section, pit, width, path, is_cut_off),
+        notices=_notices(section, pit, width, path, zone.is_cut_off),
     )
 
 
-def _without_clay(water: Water, pit: Pit, still: CheckResult, path: str) -> CheckResult:
-    behind = pit.x - pit.side * 2 * water.section.reach
-    if _integral(water, behind, pit.toe, pit.ground):
-        return replace(still, note="The wall reaches through the undrained soil into firm ground.")
-    reason = "No soil beside or under the wall has an `undrained` strength in this stage."
-    cause = f"{reason} Give one to the clay, or switch the check off with `active`."
-    said = warning("check-left-out", path, cause)
-    return replace(still, value=np.nan, reason=reason, notices=(said,))
+def _without_clay(water: Water, pit: Pit, empty: CheckResult, path: str) -> CheckResult:
+    section = water.section
+    behind = pit.x - pit.side * 2 * section.reach
+    if not section.contains([(behind, pit.toe - 2 * section.reach)])[0]:
+        reason = "The model has no soil under the wall's toe."
+        fix = "Make the model deeper, with the firm stratum if there is one."
+    elif _integral(water, behind, pit.toe, float(section.ground_at(behind))):
+        return replace(empty, note="The wall reaches through the undrained soil into firm ground.")
+    else:
+        reason = "No soil beside or under the wall has an `undrained` strength in this stage."
+        fix = "Give one to the clay, or switch the check off with `active`."
+    notice = warning("check-left-out", path, f"{reason} {fix}")
+    return replace(empty, value=np.nan, reason=reason, notices=(notice,))
 
 
 def _strengths(water: Water, x: float, y: Floats) -> tuple[Floats, Flags]:
@@ -157,25 +198,25 @@ def _stress(water: Water, x: Floats, y: float) -> Floats:
     return water.total_stress(np.column_stack([x, np.full(len(x), y)]))
 
 
-def _failure_zone(water: Water, pit: Pit, width: float) -> tuple[float, float, bool]:
-    """Return the zone's mean su, its depth, and whether the model's base ends it.
+def _failure_zones(water: Water, pit: Pit) -> list[_Zone]:
+    """Return a zone down to the base of each layer of clay within B / √2 under the toe.
 
-    The zone ends on drained soil, rock or a far stronger clay only if no weaker clay lies deeper
-    within B / √2. Any such stratum above weaker clay is given no part in the mean.
+    Drained soil and rock above such a base have no part in its mean strength.
     """
-    deepest = width / math.sqrt(2)
+    deepest = pit.width / math.sqrt(2)
     y = pit.toe - deepest * (np.arange(_POINTS) + 0.5) / _POINTS
     gap = CLEAR * water.section.tolerance
     (one, inside), (other, _) = (_strengths(water, pit.x + s * gap, y) for s in (-1, 1))
-    su = (one + other) / 2
-    counted, total = np.zeros(_POINTS, dtype=bool), 0.0
-    for i in np.flatnonzero(su > 0):
-        if not total or su[i] <= _FIRM * total / counted.sum():
-            counted[i], total = True, total + su[i]
-    if not total:
-        return 0.0, 0.0, False
-    last = int(np.flatnonzero(counted)[-1]) + 1
-    return total / counted.sum(), deepest * last / _POINTS, last < _POINTS and not inside[last]
+    su, material = (one + other) / 2, place_in(water.section, np.full(_POINTS, pit.x), y).material
+    ends = np.diff(np.where(inside & (su > 0), material, -1), append=-1) != 0
+    return [
+        _Zone(
+            deepest * count / _POINTS,
+            float(su[:count][su[:count] > 0].mean()),
+            count < _POINTS and not inside[count],
+        )
+        for count in (np.flatnonzero(ends & (su > 0)) + 1).tolist()
+    ]
 
 
 def _mechanism(section: Section, pit: Pit, zone: float) -> Floats:
@@ -192,7 +233,7 @@ def _mechanism(section: Section, pit: Pit, zone: float) -> Floats:
 def _notices(
     section: Section, pit: Pit, width: float, path: str, is_cut_off: bool
 ) -> tuple[Notice, ...]:
-    said = []
+    notices = []
     # The pit ends where the ground rises halfway again, or else is mirrored at the model's side.
     along = pit.side * (section.ground[:, 0] - pit.x)
     low = section.ground[:, 1] < (pit.floor + pit.ground) / 2
@@ -203,11 +244,11 @@ def _notices(
             f"the width is {width:g}, but the section shows a pit {drawn:.4g} wide, and a wider "
             "pit has a lower factor. Give the full width, even in a half section."
         )
-        said.append(doubt("two-meanings", f"{path}.width", cause))
+        notices.append(doubt("two-meanings", f"{path}.width", cause))
     if is_cut_off:
         cause = (
             "the failure zone reaches the model's base, which is taken as a firm stratum. Unless "
             "firm ground lies there, make the model deeper."
         )
-        said.append(warning("at-model-base", path, cause))
-    return tuple(said)
+        notices.append(warning("at-model-base", path, cause))
+    return tuple(notices)

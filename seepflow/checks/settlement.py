@@ -53,17 +53,17 @@ def evaluate(water: Water, past: Past | None, placed: Footprint, path: str) -> C
     formula = "F = limit / |s|"
     if check.max_slope is not None:
         formula = "F = the lesser of limit / |s| and max_slope / θ"
-    still = CheckResult("settlement", 0.0, None, check.required_factor, middle, formula, (), ground)
+    empty = CheckResult("settlement", 0.0, None, check.required_factor, middle, formula, (), ground)
     if past is None:
-        return replace(still, note="Settlement is measured from this stage.")
+        return replace(empty, note="Settlement is measured from this stage.")
     if not past.is_compressible(x, water):
         reason = "No soil under this range has a `compressibility`, so no settlement is computed."
-        said = warning("nothing-settles", path, f"{reason} Give one, or move the check.")
-        return replace(still, value=np.nan, reason=reason, notices=(said,))
+        notice = warning("nothing-settles", path, f"{reason} Give one, or move the check.")
+        return replace(empty, value=np.nan, reason=reason, notices=(notice,))
     settled = past.settlements(x, water)
     worst = int(np.abs(settled).argmax())
     if abs(settled[worst]) <= NEGLIGIBLE * section.size:
-        return replace(still, note="The ground has not moved since the first stage.")
+        return replace(empty, note="The ground has not moved since the first stage.")
     terms = [
         Term("s", "greatest movement since the first stage, downward", settled[worst], "length"),
         Term("limit", "movement allowed", check.limit, "length"),
@@ -77,7 +77,7 @@ def evaluate(water: Water, past: Past | None, placed: Footprint, path: str) -> C
         if factor < (1 - 1e-9) * check.limit / abs(settled[worst]):
             note = f"{note} The slope governs.".strip()
     return replace(
-        still,
+        empty,
         value=float(settled[worst]),
         factor_of_safety=factor,
         at=(float(x[worst]), float(ground[worst, 1])),

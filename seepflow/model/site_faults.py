@@ -11,13 +11,13 @@ from seepflow.reading.words import nearest
 
 
 def site_faults(case: Case, states: Sequence[State]) -> Iterator[Notice]:
-    gauges = [path for state in states for path in state.case.settlement_spans]
-    if gauges and not any(
+    paths = [path for state in states for path in state.case.settlement_spans]
+    if paths and not any(
         soil.compressibility for state in states for soil in state.case.materials.values()
     ):
         yield fault(
             "missing-key",
-            gauges[0],
+            paths[0],
             "no material has a `compressibility`, so nothing can settle. Give one to each soft "
             "soil, as in compressibility = { mv = 5e-4 }.",
         )

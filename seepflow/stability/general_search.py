@@ -54,12 +54,18 @@ class GeneralSearch:
     def circles(self, **keys: Any) -> Slide | None:
         return self._slide("bishop", **keys)
 
-    def rough_factor(self) -> float:
-        """Return a factor by which to rank the times of a transient stage."""
-        slide = self.circles(**_QUICK)
-        return np.inf if slide is None else slide.factor
+    def rough_factors(self, known: Slide | None) -> list[float]:
+        """Return factors by which to rank times: of circles, the surface, and a `known` slide."""
+        slides = [self.circles(**_QUICK)]
+        if not self.task.options.min_depth:
+            slides.append(infinite_slope(self.task))
+        if known is not None:
+            slides.append(
+                self._slide("spencer", polyline=tuple(map(tuple, known.surface.tolist())))
+            )
+        return [np.inf if slide is None else slide.factor for slide in slides]
 
-    def yielding(self) -> tuple[float, Slide] | None:
+    def yield_surface(self) -> tuple[float, Slide] | None:
         """Return the yield coefficient of non-circular surfaces, and the surface that yields."""
         with suppress(InputError, SolverError):
             task = self._with(search="noncircular")

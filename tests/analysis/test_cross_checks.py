@@ -116,6 +116,47 @@ def test_accepting_a_limit_does_not_accept_a_crack_within_it():
     assert [n.path for n in result.notices if n.stands] == ["stability.tension_crack"]
 
 
+def test_accepting_one_limit_does_not_hide_a_slide_outside_another():
+    changes = {
+        "ground": [(-30, -6), (-10, -6), (0, 10), (20, 10), (30, 4), (50, 4), (62, 0), (80, 0)],
+        "materials.sand.cohesion": 5,
+        "stability": {
+            "methods": ["bishop"],
+            "direction": "right",
+            "entry": (45, 60),
+            "required": 2,
+        },
+        "accept": {"weaker-mechanism:stability.direction": "The left face is walled"},
+    }
+    result = sf.run(SAND.with_values(changes))
+    assert [n.path for n in result.notices if n.stands] == ["stability.entry"]
+
+
+def test_bounds_for_one_direction_of_shaking_do_not_dismiss_the_other():
+    changes = {
+        "ground": [(0, 0), (15, 0), (31, 8), (45, 8), (77, 0), (90, 0)],
+        "materials.sand": {"unit_weight": 20, "cohesion": 6, "friction_angle": 25},
+        "stability": {
+            "methods": ["limit-analysis"],
+            "gap": 0.05,
+            "seismic": 0.2,
+            "direction": "right",
+            "tension_crack": {"depth": 0.5},
+            "required": 1.1,
+        },
+    }
+    result = sf.run(SAND.with_values(changes))
+    assert said(result, "weaker-mechanism")["stability.direction"] == "doubt"
+
+
+def test_accepted_tension_is_allowed_in_the_bounds_too():
+    changes = {
+        "stability.required": 1.25,
+        "accept": {"weaker-mechanism:stability.tension_crack": "Faced"},
+    }
+    assert sf.run(CUT.with_values(changes)).verdict == "passes"
+
+
 def test_every_stage_is_searched():
     deepen = {"excavate": [(0, 0), (20, 0), (20, -2), (0, -2)], "response": "drained"}
     case = CUT.with_values(
@@ -149,7 +190,7 @@ def test_an_upper_bound_blocks_a_pass_that_all_slices_allow():
     )
     found = values(result)
     assert 2 * 45 / (19 * 4) <= found["limit-analysis"] < 1.32 < found["tension-crack"]
-    assert result.verdict == "incomplete"
+    assert said(result, "weaker-mechanism")["stability.required"] == "doubt"
 
 
 def test_a_yield_coefficient_is_cross_checked():
@@ -232,6 +273,13 @@ def test_a_blanket_with_no_boundary_can_lift_but_the_floor_of_a_weir_is_held():
     assert found.shape[:, 0].max() > 70
 
 
+def test_one_doubt_lists_every_place_that_lifts():
+    two = [(0, 0), (10, 0), (10, -3), (20, -3), (20, 0), *DITCH.ground[1:]]
+    changes = {"ground": two, "boundaries.land.along": two, "boundaries.aquifer.head": 1}
+    (notice,) = [each for each in sf.run(DITCH.with_values(changes)).notices if each.stands]
+    assert "fall short in 2 places" in notice.text
+
+
 def test_a_narrow_trench_is_no_mechanism():
     trench = [(0, 0), (40, 0), (40, -1), (40.2, -1), (40.2, 0), (90, 0)]
     changes = {"ground": trench, "boundaries.land.along": trench, "boundaries.aquifer.head": 2.8}
@@ -252,7 +300,7 @@ def test_a_flood_that_peaks_between_reported_times_is_found():
     flood = {
         "duration": 10,
         "times": [10],
-        "set": {"boundaries.aquifer.head": [(0, -1), (4, 1), (8, -1)]},
+        "set": {"boundaries.aquifer.head": [(0, -1), (3.7, -0.5), (4, 1), (4.3, -0.5), (8, -1)]},
     }
     stored = {
         f"materials.{name}.{key}": value

@@ -111,3 +111,38 @@ def test_soil_with_no_undrained_strength_is_not_passed():
 def test_a_plane_pit_needs_its_width():
     with pytest.raises(sf.InputError, match=r"checks\.base\.width.*full width"):
         sf.run(pit(checks__base__width=None))
+
+
+def test_a_stronger_layer_below_never_lowers_the_factor():
+    def factor(su):
+        layers = [{"material": "clay", "bottom": -13}, {"material": "stiff", "bottom": -60}]
+        stiff = {"unit_weight": 18, "undrained": {"strength": su}}
+        return (
+            sf.run(pit(layers=layers, materials__stiff=stiff))
+            .stages[0]
+            .checks["base"]
+            .factor_of_safety
+        )
+
+    found = [factor(su) for su in (20, 35, 60, 71, 200)]
+    assert found == sorted(found)
+    assert found[1:] == pytest.approx([min(by_hand(20, 8, 8))] * 4, rel=1e-3)
+
+
+def test_a_line_load_is_spread_over_the_failure_zone():
+    crane = {"at": (12, 0), "force": 200}
+    expected = by_hand(20, 8, 8, load=200 / (20 / math.sqrt(2)))
+    assert factors(pit(loads__crane=crane)) == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_bench_behind_the_wall_does_not_hide_the_cut():
+    changes = {"walls.sheets.along": [(9.5, -8), (9.5, -10)], "checks.base.required": 1.5}
+    assert sf.run(pit().with_values(changes)).verdict == "fails"
+
+
+def test_a_model_that_ends_at_the_toe_is_not_passed():
+    result = sf.run(pit(embedment=4, layers=[{"material": "clay", "bottom": -12}]))
+    assert (result.verdict, result.stages[0].checks["base"].status) == (
+        "incomplete",
+        "not-evaluated",
+    )

@@ -12,10 +12,10 @@ from seepflow.analysis.cross_checks import hydraulic
 from seepflow.analysis.results import StageResult
 from seepflow.notices import Notice
 
-__all__ = ["cross_checked"]
+__all__ = ["run_cross_checks"]
 
 
-def cross_checked(
+def run_cross_checks(
     stage: StageResult, found: Mapping[float | None, Assessment], assess: Assessor
 ) -> tuple[StageResult, list[Notice]]:
     """Return the stage with its cross-checks, and their notices.
@@ -27,6 +27,6 @@ def cross_checked(
         from seepflow.analysis.cross_checks import mechanical  # which loads the compiled kernels
 
         with assess.clock.running():
-            slides, said = mechanical.cross_check(found, assess.threads)
-        results, notices = results | slides, notices + said
+            slides, more = mechanical.cross_check(found, assess.threads)
+        results, notices = results | slides, notices + more
     return replace(stage, cross_checks=results), notices

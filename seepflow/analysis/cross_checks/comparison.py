@@ -4,6 +4,8 @@ from seepflow.model import Case
 
 #: A factor under this share of the one reported is worth a warning.
 CLEARLY_LOWER = 0.95
+#: A factor above this is worth no warning.
+IRRELEVANT = 10.0
 
 
 def at_time(time: float | None, case: Case) -> str:
@@ -11,7 +13,7 @@ def at_time(time: float | None, case: Case) -> str:
     return "" if time is None else f" at time {time:.4g} {case.unit_names.time}"
 
 
-def under(factor: float, limit: float) -> str:
+def factor_text(factor: float, limit: float) -> str:
     """Return a factor with enough digits to show that it is under the limit, if it is."""
     digits = next((n for n in (2, 3, 4) if (round(factor, n) < limit) == (factor < limit)), 5)
     return f"{factor:.{digits}f}"

@@ -6,8 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from seepflow.analysis.assessing import Assessment
-from seepflow.analysis.cross_checks.comparison import CLEARLY_LOWER, at_time, under
-from seepflow.analysis.in_time import thinned
+from seepflow.analysis.cross_checks.comparison import (
+    CLEARLY_LOWER,
+    IRRELEVANT,
+    at_time,
+    factor_text,
+)
 from seepflow.analysis.results import CrossCheck
 from seepflow.analysis.verdict import limit_of
 from seepflow.arrays import Floats, Ints
@@ -17,8 +21,7 @@ from seepflow.checks.results import HYDRAULIC
 from seepflow.notices import Notice, doubt, warning
 from seepflow.water import Water
 
-_TIMES = 12  # of a transient stage, beside those at which a check's factor has a dip
-_REMOTE = 10.0  # a factor above this is not worth a warning
+_NEAR_LIMIT = 1.2  # times the limit: where a check has no factor, a block under this is warned of
 _FAILURE = {"uplift": "uplift", "exit-gradient": "heave by upward seepage"}
 
 
@@ -35,10 +38,16 @@ class _Block:
     index: int
     time: float | None
     assessment: Assessment
+    #: (n, 2): the range of x of every block that falls short of the same check.
+    failing: Floats
 
     @property
     def margin(self) -> float:
         return self.factor / self.limit
+
+    @property
+    def has_upward_flow(self) -> bool:
+        return bool(np.isfinite(self.blocks.gradient[self.index]))
 
     @property
     def middle(self) -> tuple[float, float]:
@@ -66,9 +75,11 @@ def cross_check(
     found: Mapping[float | None, Assessment],
 ) -> tuple[dict[str, CrossCheck], list[Notice]]:
     """Return the block of each kind that is nearest to failing, and the notices."""
-    steps = {time: each for time, each in found.items() if time is not None}
-    times = thinned(steps, _TIMES) if steps else [None]
-    every = [block for time in times for block in _candidates(found[time], time)]
+    lowest: dict[tuple[str, str | None, bool], _Block] = {}
+    for block in (block for time, each in found.items() for block in _candidates(each, time)):
+        key = block.kind, block.check, block.has_upward_flow
+        lowest[key] = min(lowest.get(key, block), block, key=lambda each: each.margin)
+    every = list(lowest.values())
     results = {}
     for kind in _FAILURE:
         own = [block for block in every if block.kind == kind]
@@ -94,32 +105,32 @@ def _candidates(found: Assessment, time: float | None) -> Iterator[_Block]:
     for water in (each for each in searched if not each.is_dry):
         blocks = search_blocks(water, _consolidated(found, water))
         for kind, factors in (("uplift", blocks.uplift), ("exit-gradient", blocks.gradient)):
-            for name, held in _held_to(found, blocks, kind):
-                for among in (held, held[np.isfinite(blocks.gradient[held])]):
-                    if len(among) and np.isfinite(
-                        factors[i := int(among[factors[among].argmin()])]
-                    ):
-                        yield _block(found, time, kind, name, blocks, i, float(factors[i]))
+            for name, held in _blocks_by_check(found, blocks, kind):
+                yield from _lowest(found, time, kind, name, blocks, held, factors)
         if time is not None and water.field is not None:
             water.field.forget_tree()
 
 
-def _block(
+def _lowest(
     found: Assessment,
     time: float | None,
     kind: str,
     name: str | None,
     blocks: Blocks,
-    i: int,
-    factor: float,
-) -> _Block:
-    if name is None:
-        return _Block(kind, factor, 1.0, None, None, blocks, i, time, found)
-    result, check = found.checks[name], found.waters.checks.state.case.checks[name]
-    factor *= overdesign_ratio(check)
-    return _Block(
-        kind, factor, limit_of(result), name, result.factor_of_safety, blocks, i, time, found
-    )
+    held: Ints,
+    factors: Floats,
+) -> Iterator[_Block]:
+    limit, reported = 1.0, None
+    if name is not None:
+        limit, reported = limit_of(found.checks[name]), found.checks[name].factor_of_safety
+        factors = factors * overdesign_ratio(found.waters.checks.state.case.checks[name])
+    failing = np.column_stack([blocks.left, blocks.right])[held[factors[held] < limit]]
+    for among in (held, held[np.isfinite(blocks.gradient[held])]):
+        if len(among) and np.isfinite(factors[among].min()):
+            i = int(among[factors[among].argmin()])
+            yield _Block(
+                kind, float(factors[i]), limit, name, reported, blocks, i, time, found, failing
+            )
 
 
 def _consolidated(found: Assessment, water: Water) -> Water | None:
@@ -132,7 +143,9 @@ def _consolidated(found: Assessment, water: Water) -> Water | None:
     return None
 
 
-def _held_to(found: Assessment, blocks: Blocks, kind: str) -> Iterator[tuple[str | None, Ints]]:
+def _blocks_by_check(
+    found: Assessment, blocks: Blocks, kind: str
+) -> Iterator[tuple[str | None, Ints]]:
     """Yield each check, or None, with the blocks that are held to its required factor.
 
     A block is held to the nearest check of its own kind; one with a required factor comes first.
@@ -167,25 +180,25 @@ def _gaps(blocks: Blocks, shape: Floats) -> Floats:
 def _notices(every: list[_Block]) -> Iterator[Notice]:
     """Yield the gravest notice at each path. Ground that lifts also heaves, and is named once."""
     lifting = [block for block in every if block.kind == "uplift" and _lifts(block)]
-    said: dict[str, Notice] = {}
+    gravest: dict[str, Notice] = {}
     for block in sorted(every, key=lambda block: block.margin):
         repeats = block.kind != "uplift" and lifting and block.check is None and _lifts(block)
-        notice = None if repeats else _notice(block)
+        notice = None if repeats else _notice(block, every)
         if notice is not None and (
-            notice.path not in said or (notice.stands and not said[notice.path].stands)
+            notice.path not in gravest or (notice.stands and not gravest[notice.path].stands)
         ):
-            said[notice.path] = notice
-    yield from said.values()
+            gravest[notice.path] = notice
+    yield from gravest.values()
 
 
 def _lifts(block: _Block) -> bool:
     return bool(block.blocks.uplift[block.index] < 1)
 
 
-def _notice(block: _Block) -> Notice | None:
+def _notice(block: _Block, every: list[_Block]) -> Notice | None:
     found, blocks, i = block.assessment, block.blocks, block.index
     case = found.waters.checks.state.case
-    place = f"{block.description}, has a factor of {under(block.factor, block.limit)}"
+    place = f"{block.description}, has a factor of {factor_text(block.factor, block.limit)}"
     place += f" against {_FAILURE[block.kind]}{at_time(block.time, case)}"
     fails_already = block.check is not None and found.checks[block.check].passed is False
     if block.margin < 1 and not fails_already:
@@ -196,6 +209,9 @@ def _notice(block: _Block) -> Notice | None:
                 f"{blocks.pressure[i]:.3g} against {blocks.weight[i]:.3g} "
                 f"{case.unit_names.pressure}, so the ground can lift."
             )
+        if len(stretches := _stretches(block, every)) > 1:
+            ranges = ", ".join(f"{left:.4g} to {right:.4g}" for left, right in stretches)
+            cause += f" Blocks fall short in {len(stretches)} places: x = {ranges}."
         name = block.check or _nearest_check(block)
         if name is None:
             fix = "Relieve the pressure or weigh the ground down, and add an uplift check."
@@ -203,23 +219,36 @@ def _notice(block: _Block) -> Notice | None:
             return doubt("ground-lifts", path, f"{cause} {fix}", block.middle)
         fix = "Relieve the pressure or weigh the ground down there."
         return doubt("weaker-block", f"checks.{name}", f"{cause} {fix}", block.middle)
-    if _is_news(block):
+    if _is_clearly_lower(block):
         own = "no factor" if block.reported is None else f"{block.reported:.3g}"
         cause = f"{place}, while this check gives {own}. See that the lower factor is acceptable."
         return warning("weaker-block", f"checks.{block.check}", cause, block.middle)
     return None
 
 
-def _is_news(block: _Block) -> bool:
+def _stretches(block: _Block, every: list[_Block]) -> list[tuple[float, float]]:
+    """Return the separate ranges of x of the blocks that fall short under one doubt."""
+    path = block.check or _nearest_check(block)
+    failing = [each.failing for each in every if (each.check or _nearest_check(each)) == path]
+    merged: list[tuple[float, float]] = []
+    for left, right in np.unique(np.concatenate(failing), axis=0).tolist():
+        if merged and left <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], right)
+        else:
+            merged.append((left, right))
+    return merged
+
+
+def _is_clearly_lower(block: _Block) -> bool:
     """Say whether water rises through a block whose factor is clearly under its check's."""
     checks = block.assessment.checks
-    if block.check is None or not np.isfinite(block.blocks.gradient[block.index]):
+    if block.check is None or not block.has_upward_flow:
         return False
     if checks[block.check].type == "heave" and any(c.type == block.kind for c in checks.values()):
-        return False  # the exit gradient's check speaks for it
-    if block.reported is None and block.kind != "uplift":
-        return False  # no water leaves the ground, and the uplift check speaks for a deep block
-    return block.factor < CLEARLY_LOWER * min(block.reported or np.inf, _REMOTE)
+        return False  # the block is compared with the exit gradient instead
+    if block.reported is None:  # if no water leaves the ground, a deep block is a matter of uplift
+        return block.kind == "uplift" and block.margin < _NEAR_LIMIT
+    return block.factor < CLEARLY_LOWER * min(block.reported, IRRELEVANT)
 
 
 def _nearest_check(block: _Block) -> str | None:

@@ -2,17 +2,20 @@
 
 Each lower slide is reported at the key that kept the case's own search from finding it, so that
 it can be accepted apart from the others. Where the methods of slices disagree on the verdict, or
-pass it narrowly, a coarse limit analysis of soil with no tensile strength decides.
+pass it narrowly, a coarse limit analysis decides.
 """
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import inf
 
-import numpy as np
-
 from seepflow.analysis.assessing import Assessment
-from seepflow.analysis.cross_checks.comparison import CLEARLY_LOWER, at_time, under
+from seepflow.analysis.cross_checks.comparison import (
+    CLEARLY_LOWER,
+    IRRELEVANT,
+    at_time,
+    factor_text,
+)
 from seepflow.analysis.cross_checks.proof import (
     Proof,
     needs_proof,
@@ -20,7 +23,15 @@ from seepflow.analysis.cross_checks.proof import (
     slices_are_conservative,
     slides_on_sheets,
 )
-from seepflow.analysis.in_time import thinned
+from seepflow.analysis.cross_checks.slides import (
+    DISTINCT,
+    NO_LIMITS,
+    Candidate,
+    find_slides,
+    is_accepted,
+    least_factor,
+    limit_exceeded,
+)
 from seepflow.analysis.results import CrossCheck
 from seepflow.compiling import cores
 from seepflow.model import Case, Stability
@@ -29,35 +40,50 @@ from seepflow.notices import Notice, doubt, note, warning
 from seepflow.stability.general_search import general_search
 from seepflow.stability.results import Slide
 
-_NO_LIMITS = {"direction": "both", "entry": None, "exit": None, "tangent": None}
-_TIMES = 12  # of a transient stage, which are ranked if the case limits its own search
-_DISTINCT = 0.99  # a slide is another cause only if it has under this share of a simpler one's F
-_REMOTE = 10.0  # where the case reports no factor, one above this is not worth a warning
 _FIXES = {
     "search": 'Use search = "noncircular", with "spencer" or "morgenstern-price".',
     "effort": "Raise stability.effort, or stability.slices.",
     "methods": 'Add that method to stability.methods, or add "limit-analysis".',
     "tension_crack": "Soil cannot be relied on in tension. Give a stability.tension_crack.",
-    "min_depth": "It is shallower than the minimum depth of the search. Protect the surface, or "
-    "lower stability.min_depth.",
+    "min_depth": "The slide is shallower than the minimum depth of the search. Protect the "
+    "surface, or lower stability.min_depth.",
     "circle": "Remove the circle to search for the critical surface.",
     "polyline": "Remove the polyline to search for the critical surface.",
-    **dict.fromkeys(
-        _NO_LIMITS, "It lies outside this limit of the search. Widen or remove the limit."
-    ),
+    **dict.fromkeys(NO_LIMITS, "The slide lies outside this limit. Widen or remove the limit."),
 }
 
 
 @dataclass(frozen=True, eq=False)
-class _Found:
-    """A slide of some `kind`, and the `key` of [stability] that hid it."""
+class _Comparison:
+    """The least factor `reported` in a stage, its `limit`, and any `proof` at the given `time`."""
 
-    kind: str
-    key: str
-    slide: Slide
+    assessment: Assessment
     time: float | None
-    #: False for a slide that is shallower than a `min_depth` which the case gives.
-    binding: bool = True
+    reported: float
+    limit: float
+    proof: Proof | None
+
+    @property
+    def case(self) -> Case:
+        return self.assessment.waters.slope.state.case
+
+    @property
+    def contrast(self) -> str:
+        own = "no factor" if self.reported == inf else f"{self.reported:.2f}"
+        return f"while the case reports {own}."
+
+    def blocks_a_pass(self, candidate: Candidate) -> bool:
+        return candidate.binding and candidate.factor < self.limit <= self.reported
+
+    def proof_for(self, candidate: Candidate) -> Proof | None:
+        """Return the bounds, if they allow for a slide's time and mechanism."""
+        applies = candidate.binding and candidate.time == self.time
+        return self.proof if applies and self.proof and self.proof.covers(candidate.slide) else None
+
+    def is_dismissed(self, candidate: Candidate) -> bool:
+        """Say whether the lower bound shows that a slide's low factor is an error of slices."""
+        proof = self.proof_for(candidate)
+        return proof is not None and candidate.factor < self.limit <= proof.lower
 
 
 def cross_check(
@@ -68,36 +94,71 @@ def cross_check(
     options, threads = case.stability or Stability(), threads or cores()
     if not options.cross_check:
         cause = (
-            "it is false, so only the methods and surfaces asked for were tried. A non-circular "
-            "surface, a tension crack or a shallow slide may have a lower factor."
+            "the general search is switched off, so only the methods and surfaces asked for were "
+            "tried. A non-circular surface, a tension crack or a shallow slide may be weaker."
         )
         return {}, [warning("not-cross-checked", "stability.cross_check", cause)]
-    limit, times = max(options.required_factor or 1.0, 1.0), _times(found, options, threads)
-    every = [each for time in times for each in _search(found[time], time, options, threads)]
-    reported = min(map(_least_factor, found.values()))
-    lowest = min((each for each in every if each.binding), key=_factor, default=None)
-    time = lowest.time if lowest else times[0]
-    proof = None
-    if needs_proof(found[time], reported, lowest.slide if lowest else None, limit):
-        proof = prove(found[time], limit, threads)
-    results = {
-        each.kind: CrossCheck(
-            each.slide.factor,
-            limit if each.binding else None,
-            _describe(each.slide, case),
-            each.slide.surface,
-            each.time,
+    candidates = find_slides(found, options, threads)
+    comparison, notices = _compare(found, candidates, options, threads)
+    results: dict[str, CrossCheck] = {}
+    for each in candidates:
+        if each.kind not in results or each.factor < results[each.kind].value:
+            limit = comparison.limit if each.binding else None
+            words = _describe(each.slide, case)
+            results[each.kind] = CrossCheck(
+                each.factor, limit, words, each.slide.surface, each.time
+            )
+    notices += _slide_notices(candidates, comparison)
+    if (proof := comparison.proof) is not None and proof.upper < inf:
+        words = f"the upper bound of a coarse limit analysis{proof.condition}"
+        binding = proof.depth >= (options.min_depth or 0.0)
+        limit = comparison.limit if binding else None
+        results[LIMIT_ANALYSIS] = CrossCheck(
+            proof.upper, limit, words, proof.outline, comparison.time
         )
-        for each in sorted(every, key=_factor, reverse=True)
+        state = comparison.assessment.waters.slope.state
+        blocking = [
+            c for c in candidates if comparison.blocks_a_pass(c) and not is_accepted(c.key, state)
+        ]
+        if proof.upper < comparison.limit and binding and not blocking:
+            notices.append(_upper_bound_notice(proof, comparison))
+    if options.newmark is not None:
+        results, notices = _with_yield_coefficient(results, notices, found, threads)
+    return results, notices
+
+
+def _compare(
+    found: Mapping[float | None, Assessment],
+    candidates: list[Candidate],
+    options: Stability,
+    threads: int,
+) -> tuple[_Comparison, list[Notice]]:
+    """Bound the factor where that could change the verdict. Say so if that cannot be done."""
+    state = next(iter(found.values())).waters.slope.state
+    limit = max(options.required_factor or 1.0, 1.0)
+    time = min(found, key=lambda time: least_factor(found[time]))
+    reported, binding = least_factor(found[time]), [each for each in candidates if each.binding]
+    accepted = {
+        each.key for each in binding if each.factor < limit and is_accepted(each.key, state)
     }
-    results = {kind: results[kind] for kind in dict.fromkeys(each.kind for each in every)}
-    notices = list(_notices(every, reported, limit, proof, found[time]))
-    if proof is not None and proof.upper < inf:
-        words = "the upper bound of a coarse limit analysis, with no tension in the soil"
-        results[LIMIT_ANALYSIS] = CrossCheck(proof.upper, limit, words, proof.outline, time)
-        if proof.upper < limit and not any(notice.stands for notice in notices):
-            notices.append(_disproved(proof, every, reported, limit, at_time(time, case), options))
-    if reported < inf and lowest is None and proof is None:
+    lowest = min(
+        (c for c in binding if c.key not in accepted), key=lambda c: c.factor, default=None
+    )
+    time = lowest.time if lowest else time
+    proof, notices = None, []
+    if (lowest or not binding) and needs_proof(
+        found[time], reported, lowest.factor if lowest else None, limit
+    ):
+        if accepted <= {"tension_crack"}:
+            proof = prove(found[time], limit, threads, tension=is_accepted("tension_crack", state))
+        elif lowest is not None and lowest.factor >= limit:
+            cause = (
+                f"the slides that are not accepted pass narrowly, at {lowest.factor:.2f}. Limit "
+                "analysis cannot confirm that, since it would find the accepted slide again. To "
+                "bound the others, strengthen the ground of that slide in a copy of the case."
+            )
+            notices.append(warning("not-cross-checked", "stability", cause))
+    if reported < inf and not binding and proof is None:
         cause = (
             "the general search found no solution, so a lower factor is not ruled out. Add "
             '"limit-analysis" to stability.methods.'
@@ -105,94 +166,7 @@ def cross_check(
         notices.append(
             (doubt if reported >= limit else warning)("not-cross-checked", "stability", cause)
         )
-    if options.newmark is not None:
-        yielding, said = _yielding(found, options, threads)
-        results, notices = results | yielding, notices + said
-    return results, notices
-
-
-def _factor(each: _Found) -> float:
-    return each.slide.factor
-
-
-def _least_factor(found: Assessment) -> float:
-    factors = [each.factor_of_safety for each in found.stability.values()]
-    return min((factor for factor in factors if factor is not None), default=inf)
-
-
-def _limits(options: Stability) -> list[str]:
-    """Return the keys that keep the case's own methods of slices to some of the surfaces."""
-    given = [key for key in ("circle", "polyline") if getattr(options, key) is not None]
-    return given or [key for key, free in _NO_LIMITS.items() if getattr(options, key) != free]
-
-
-def _times(
-    found: Mapping[float | None, Assessment], options: Stability, threads: int
-) -> list[float | None]:
-    """Return the time of the least factor reported, and that of the least factor of any circle."""
-    steps = {time: each for time, each in found.items() if time is not None}
-    if not steps:
-        return [None]
-    least = min(steps, key=lambda time: _least_factor(steps[time]))
-    rough = {}
-    for time in thinned(steps, _TIMES) if _limits(options) or not options.methods_of_slices else ():
-        waters, free = steps[time].waters, options.model_copy(update=_NO_LIMITS)
-        with general_search(waters.slope, waters.before_drawdown, free, threads) as search:
-            rough[time] = search.rough_factor()
-    return list(dict.fromkeys([least, min(rough, key=rough.__getitem__, default=least)]))
-
-
-def _search(
-    found: Assessment, time: float | None, options: Stability, threads: int
-) -> Iterator[_Found]:
-    """Yield the slides within the case's limits, then those of all the ground."""
-    waters, limits = found.waters, _limits(options)
-    is_given = options.circle is not None or options.polyline is not None
-    scopes = [] if is_given else [options]
-    scopes += [options.model_copy(update=_NO_LIMITS)] * bool(limits)
-    for scope in scopes:
-        with general_search(waters.slope, waters.before_drawdown, scope, threads) as search:
-            slides = search.slides()
-            if (
-                options.min_depth
-                and scope is scopes[-1]
-                and (thin := search.circles(min_depth=None))
-            ):
-                slides["shallow"] = thin
-        for kind, slide in slides.items():
-            is_thin = slide.depth < _DISTINCT * (options.min_depth or 0.0)
-            if is_thin:
-                yield _Found(kind, "min_depth", slide, time, binding=False)
-            elif kind != "shallow" and scope is options:
-                yield _Found(kind, _cause(kind, slides, options), slide, time)
-            elif kind != "shallow" and (key := _limit_passed(slide, options)):
-                yield _Found(kind, key, slide, time)
-
-
-def _cause(kind: str, slides: Mapping[str, Slide], options: Stability) -> str:
-    """Return the key that hid a slide which lies within the limits of the case's search."""
-    simpler = {"non-circular": ["circular"], "tension-crack": ["circular", "non-circular"]}
-    simpler["infinite-slope"] = simpler["tension-crack"]
-    others = [other for other in simpler.get(kind, []) if other in slides]
-    other = min(others, key=lambda other: slides[other].factor, default=None)
-    if other is not None and slides[kind].factor >= _DISTINCT * slides[other].factor:
-        return _cause(other, slides, options)
-    if kind == "non-circular" and options.search == "circular":
-        return "search"
-    if kind in ("circular", "non-circular"):
-        return "effort" if slides[kind].method in options.methods else "methods"
-    return "tension_crack" if kind == "tension-crack" else "min_depth"
-
-
-def _limit_passed(slide: Slide, options: Stability) -> str | None:
-    """Return the first limit of the case's search that a slide lies outside, if there is one."""
-    upper, lower = slide.surface[[0, -1] if slide.direction == "right" else [-1, 0], 0]
-    outside = {
-        "direction": slide.direction != options.direction,
-        "entry": options.entry is not None and not options.entry[0] <= upper <= options.entry[1],
-        "exit": options.exit is not None and not options.exit[0] <= lower <= options.exit[1],
-    }
-    return next((key for key in _limits(options) if outside.get(key, True)), None)
+    return _Comparison(found[time], time, reported, limit, proof), notices
 
 
 def _describe(slide: Slide, case: Case) -> str:
@@ -202,45 +176,49 @@ def _describe(slide: Slide, case: Case) -> str:
         return f"the surface of the ground {where}, as an infinite slope"
     shape = "a circle" if slide.is_circle else "a non-circular surface"
     crack = f" with a tension crack of {slide.crack:.2g} {unit}" * bool(slide.crack)
-    return (
-        f"{shape} {where}, {slide.depth:.2g} {unit} deep{crack}, by {slide.method.title()}'s method"
-    )
+    method = slide.method.title()
+    return f"{shape} {where}, {slide.depth:.2g} {unit} deep{crack}, by {method}'s method"
 
 
-def _notices(
-    every: list[_Found], reported: float, limit: float, proof: Proof | None, found: Assessment
-) -> Iterator[Notice]:
-    """Yield a notice for the lowest slide at each key, if it is low enough to matter."""
-    case = found.waters.slope.state.case
+def _slide_notices(candidates: list[Candidate], comparison: _Comparison) -> Iterator[Notice]:
+    """Yield a notice for the gravest slide at each key, if it is low enough to matter."""
 
-    def rank(each: _Found) -> tuple[bool, float]:
+    def rank(each: Candidate) -> tuple[bool, bool, float]:
         """Of two slides that are about as low, the one with no crack is the plainer to report."""
-        factor = each.slide.factor
-        return not each.binding or factor >= limit, factor / _DISTINCT ** bool(each.slide.crack)
+        blocks = comparison.blocks_a_pass(each)
+        stands = blocks and not comparison.is_dismissed(each)
+        return not stands, not blocks, each.factor / DISTINCT ** bool(each.slide.crack)
 
-    lowest = {each.key: each for each in sorted(every, key=rank, reverse=True)}
-    for key, each in reversed(lowest.items()):
-        slide, path = each.slide, f"stability.{key}"
-        own = "no factor" if reported == inf else f"{reported:.2f}"
-        cause = (
-            f"{_describe(slide, case)}, has a factor of {under(slide.factor, limit)}"
-            f"{at_time(each.time, case)}, while the case reports {own}."
-        )
-        if key == "methods" and _inclines_water(found, slide):
-            cause += " Under standing water, a method that inclines the side forces is too high."
-        at = slide.surface[len(slide.surface) // 2]
-        blocks = each.binding and slide.factor < limit <= reported
-        if proof is not None and proof.covers(slide) and each.binding:
-            if proof.lower >= limit and (blocks or slide.factor < CLEARLY_LOWER * proof.lower):
-                settled = f"Limit analysis proves a factor of at least {proof.lower:.2f}."
-                yield from [note("weaker-mechanism", path, f"{cause} {settled}", at)] * blocks
-                continue
-            if blocks and proof.upper < limit:
-                cause += f" Limit analysis proves a factor of at most {under(proof.upper, limit)}."
-        if blocks:
-            yield doubt("weaker-mechanism", path, f"{cause} {_FIXES[key]}", at)
-        elif slide.factor < CLEARLY_LOWER * reported and _is_comparable(each, found, reported):
-            yield warning("weaker-mechanism", path, f"{cause} {_FIXES[key]}", at)
+    gravest: dict[str, Candidate] = {}
+    for each in sorted(candidates, key=rank):
+        gravest.setdefault(each.key, each)
+    yield from filter(None, (_slide_notice(each, comparison) for each in gravest.values()))
+
+
+def _slide_notice(candidate: Candidate, comparison: _Comparison) -> Notice | None:
+    slide, path, case = candidate.slide, f"stability.{candidate.key}", comparison.case
+    limit, proof = comparison.limit, comparison.proof_for(candidate)
+    cause = (
+        f"{_describe(slide, case)}, has a factor of {factor_text(slide.factor, limit)}"
+        f"{at_time(candidate.time, case)}, {comparison.contrast}"
+    )
+    if candidate.key == "methods" and _inclines_water(comparison.assessment, slide):
+        cause += " Under standing water, a method that inclines the side forces is too high."
+    at, fix = slide.surface[len(slide.surface) // 2], _FIXES[candidate.key]
+    if proof is not None and comparison.is_dismissed(candidate):
+        cause += f" Limit analysis proves a factor of at least {proof.lower:.2f}."
+        return note("weaker-mechanism", path, cause, at)
+    if comparison.blocks_a_pass(candidate):
+        if proof is not None and proof.upper < limit:
+            cause += (
+                f" Limit analysis proves a factor of at most {factor_text(proof.upper, limit)}."
+            )
+        return doubt("weaker-mechanism", path, f"{cause} {fix}", at)
+    if proof is not None and slide.factor < CLEARLY_LOWER * proof.lower:
+        return None
+    if slide.factor < CLEARLY_LOWER * comparison.reported and _is_comparable(candidate, comparison):
+        return warning("weaker-mechanism", path, f"{cause} {fix}", at)
+    return None
 
 
 def _inclines_water(found: Assessment, slide: Slide) -> bool:
@@ -248,41 +226,34 @@ def _inclines_water(found: Assessment, slide: Slide) -> bool:
     return bool(inclined and found.waters.slope.standing(slide.surface[:, 0]).any())
 
 
-def _is_comparable(each: _Found, found: Assessment, reported: float) -> bool:
-    """Say whether a lower factor is news: bounds already allow for all but a crack or a sheet."""
-    bounds = found.stability.get(LIMIT_ANALYSIS)
+def _is_comparable(candidate: Candidate, comparison: _Comparison) -> bool:
+    """Say whether a lower factor adds to the case's own. Bounds miss only cracks and sheets."""
+    bounds = comparison.assessment.stability.get(LIMIT_ANALYSIS)
     if bounds is None or bounds.factor_of_safety is None:
-        return reported < inf or each.slide.factor < _REMOTE
-    water = found.waters.slope
-    return not slices_are_conservative(water) and (
-        each.key == "tension_crack" or slides_on_sheets(water)
-    )
+        return comparison.reported < inf or candidate.factor < IRRELEVANT
+    water = comparison.assessment.waters.slope
+    is_missed = candidate.key == "tension_crack" or slides_on_sheets(water)
+    return is_missed and not slices_are_conservative(water)
 
 
-def _disproved(
-    proof: Proof, every: list[_Found], reported: float, limit: float, when: str, options: Stability
-) -> Notice:
-    """Return the notice of an upper bound that is under the limit, where all slices are over it."""
+def _upper_bound_notice(proof: Proof, comparison: _Comparison) -> Notice:
+    """Return the doubt of an upper bound that is under the limit, where all slices are over it."""
     left, right = proof.outline[:, 0].min(), proof.outline[:, 0].max()
     cause = (
         f"limit analysis proves that a mechanism from x = {left:.4g} to {right:.4g} has a factor "
-        f"of at most {under(proof.upper, limit)}{when}, in soil with no tensile strength, while "
-        f"the case reports {reported:.2f}."
+        f"of at most {factor_text(proof.upper, comparison.limit)}"
+        f"{at_time(comparison.time, comparison.case)}{proof.condition}, {comparison.contrast} To "
+        'see it, add "limit-analysis" to stability.methods'
+        f"{'' if proof.tension else ', and give a stability.tension_crack'}."
     )
-    at = proof.outline.mean(axis=0)
-    if proof.depth < (options.min_depth or 0.0):
-        return warning(
-            "weaker-mechanism", "stability.min_depth", f"{cause} {_FIXES['min_depth']}", at
-        )
-    key = "tension_crack" if any(each.key == "tension_crack" for each in every) else "methods"
-    fix = (
-        'To see it, add "limit-analysis" to stability.methods, and give a stability.tension_crack.'
-    )
-    return doubt("weaker-mechanism", f"stability.{key}", f"{cause} {fix}", at)
+    return doubt("weaker-mechanism", "stability.required", cause, proof.outline.mean(axis=0))
 
 
-def _yielding(
-    found: Mapping[float | None, Assessment], options: Stability, threads: int
+def _with_yield_coefficient(
+    results: dict[str, CrossCheck],
+    notices: list[Notice],
+    found: Mapping[float | None, Assessment],
+    threads: int,
 ) -> tuple[dict[str, CrossCheck], list[Notice]]:
     """Compare the least yield coefficient reported with that of a free non-circular search."""
     known = [
@@ -292,23 +263,23 @@ def _yielding(
         if each.yield_coefficient is not None
     ]
     reported, time = min(known, key=lambda pair: pair[0], default=(inf, list(found)[-1]))
-    waters, free = found[time].waters, options.model_copy(update=_NO_LIMITS)
+    waters = found[time].waters
+    case = waters.slope.state.case
+    options = case.stability or Stability()
+    free = options.model_copy(update=NO_LIMITS)
     with general_search(waters.slope, waters.before_drawdown, free, threads) as search:
-        yielding = search.yielding() if reported > 0 else None
-    if yielding is None:
-        return {}, []
-    (coefficient, slide), case = yielding, waters.slope.state.case
+        lowest = search.yield_surface() if reported > 0 else None
+    if lowest is None:
+        return results, notices
+    coefficient, slide = lowest
     result = CrossCheck(coefficient, None, _describe(slide, case), slide.surface, time)
-    if coefficient >= CLEARLY_LOWER * reported:
-        return {"yield-coefficient": result}, []
-    own = "none" if reported == inf else f"{reported:.3g}"
-    fix = _FIXES[_limit_passed(slide, options) or "search"]
-    cause = (
-        f"{result.description}, has a yield coefficient of {coefficient:.3g}"
-        f"{at_time(time, case)}, while the case reports {own}. The displacement is then greater "
-        f"than the one reported. {fix}"
-    )
-    at = np.asarray(slide.surface[len(slide.surface) // 2])
-    return {"yield-coefficient": result}, [
-        warning("weaker-mechanism", "stability.newmark", cause, at)
-    ]
+    if coefficient < CLEARLY_LOWER * reported:
+        own = "none" if reported == inf else f"{reported:.3g}"
+        cause = (
+            f"{result.description}, has a yield coefficient of {coefficient:.3g}"
+            f"{at_time(time, case)}, while the case reports {own}. The displacement may be greater "
+            f"than the one reported. {_FIXES[limit_exceeded(slide, options, free) or 'search']}"
+        )
+        at = slide.surface[len(slide.surface) // 2]
+        notices = [*notices, warning("weaker-mechanism", "stability.newmark", cause, at)]
+    return results | {"yield-coefficient": result}, notices

@@ -23,12 +23,12 @@ from seepflow.water import Water
 
 _COARSE = {"gap": 0.03, "max_elements": 1000, "max_seconds": 60.0}
 _NARROW = 1.08  # times the limit: slices can be this far above the true factor
-_PLAIN = 0.85  # times the limit: slices are never this far under it, on soil alone in a plane
+_CERTAIN = 0.85  # times the limit: slices are never this far under it, on soil alone in a plane
 
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """Bounds on the factor of soil with no tensile strength, and the mechanism of the upper one."""
+    """Bounds on the factor, and the mechanism of the upper one."""
 
     lower: float
     upper: float
@@ -37,10 +37,16 @@ class Proof:
     depth: float
     #: Whether soil can slide on a sheet, which limit analysis leaves out.
     sheets: bool
+    #: Whether the soil has the tensile strength of its envelope, or else none.
+    tension: bool
+
+    @property
+    def condition(self) -> str:
+        return "" if self.tension else ", in soil with no tensile strength"
 
     def covers(self, slide: Slide) -> bool:
         """Say whether the bounds allow for a slide's mechanism."""
-        return slide.is_circle or not self.sheets
+        return (slide.is_circle or not self.sheets) and not (self.tension and slide.crack)
 
 
 def slices_are_conservative(water: Water) -> bool:
@@ -54,31 +60,39 @@ def slides_on_sheets(water: Water) -> bool:
     return any(each.type == "geosynthetic" and each.interface for each in supports)
 
 
-def needs_proof(found: Assessment, reported: float, lowest: Slide | None, limit: float) -> bool:
-    """Say whether bounds could change the verdict on a slope that has the `reported` factor."""
+def needs_proof(found: Assessment, reported: float, lowest: float | None, limit: float) -> bool:
+    """Say whether bounds could change the verdict, given the `lowest` factor of the search."""
     water = found.waters.slope
     options = water.state.case.stability or Stability()
     if reported < limit or (lowest is None and reported == inf):
         return False
-    if lowest is None or (lowest.factor < limit and slices_are_conservative(water)):
+    if lowest is None or (lowest < limit and slices_are_conservative(water)):
         return True
-    if lowest.factor < limit:
-        is_plain = lowest.factor < _PLAIN * limit and not water.state.case.supports
-        return not is_plain or LIMIT_ANALYSIS in options.methods
+    if lowest < limit:
+        is_certain = lowest < _CERTAIN * limit and not water.state.case.supports
+        return not is_certain or LIMIT_ANALYSIS in options.methods
     # A crack that lowers the factor is a sign of tension, which bounds find more of.
-    spread = max(min(reported / lowest.factor, _NARROW**2), 1.0)
-    return options.required_factor is not None and lowest.factor < _NARROW * spread * limit
+    spread = max(min(reported / lowest, _NARROW**2), 1.0)
+    return options.required_factor is not None and min(lowest, reported) < _NARROW * spread * limit
 
 
-def prove(found: Assessment, limit: float, threads: int) -> Proof | None:
-    """Return the bounds; None where limit analysis does not apply."""
+def prove(found: Assessment, limit: float, threads: int, *, tension: bool) -> Proof | None:
+    """Return the bounds; None where limit analysis does not apply.
+
+    The soil has no tensile strength, unless `tension` is allowed and the case gives no crack.
+    """
     water = found.waters.slope
     options = water.state.case.stability or Stability()
-    bounds = found.stability.get(LIMIT_ANALYSIS) if options.tension_crack else None
+    tension = tension and options.tension_crack is None
+    is_one_way = options.seismic and options.direction != "both"
+    is_same = (tension or options.tension_crack is not None) and not is_one_way
+    bounds = found.stability.get(LIMIT_ANALYSIS) if is_same else None
     if bounds is None:
         from seepflow.stability.bounds.analysis import bound
 
-        crack = options.tension_crack or TensionCrack.model_construct(depth=0.0)
+        crack = options.tension_crack or (
+            None if tension else TensionCrack.model_construct(depth=0.0)
+        )
         keys = _COARSE | {"tension_crack": crack, "direction": "both", "required": limit}
         coarse = remade(found.waters, lambda case: with_stability(case, **keys)).slope
         try:
@@ -92,4 +106,6 @@ def prove(found: Assessment, limit: float, threads: int) -> Proof | None:
     corners = corners if len(corners) else mechanism.points
     depth = float(np.max(water.section.ground_at(corners[:, 0]) - corners[:, 1]))
     outline = shapely.get_coordinates(shapely.MultiPoint(corners).convex_hull & water.section.soil)
-    return Proof(bounds.lower, bounds.upper or inf, outline, depth, slides_on_sheets(water))
+    return Proof(
+        bounds.lower, bounds.upper or inf, outline, depth, slides_on_sheets(water), tension
+    )

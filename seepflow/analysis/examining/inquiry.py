@@ -31,8 +31,9 @@ class Inquiry:
     last: StageResult | None
     earlier: Waters | None
     assess: Assessor
-    #: The water at the end of the first stage, if this is a later one.
+    #: The water at the end of the first stage, and its results, if this is a later one.
     first: Waters | None = None
+    first_stage: StageResult | None = None
 
     @property
     def found(self) -> Assessment:

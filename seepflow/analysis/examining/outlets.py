@@ -84,9 +84,9 @@ def vacuum_without_suction(inquiry: Inquiry) -> Iterator[Notice]:
                 yield warning(
                     "vacuum-not-held",
                     f"wicks.{name}.head",
-                    f"it is {head:g}, and '{zone.material}' holds no suction, so above that level "
-                    "its pore pressure falls only to 0, as if the wicks were pumped. For a vacuum, "
-                    'give that soil unsaturated = { model = "saturated" }.',
+                    f"the head is {head:g}, and '{zone.material}' holds no suction, so above "
+                    "that level its pore pressure falls only to 0, as if the wicks were pumped. "
+                    'For a vacuum, give that soil unsaturated = { model = "saturated" }.',
                 )
                 break
 

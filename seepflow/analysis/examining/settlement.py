@@ -7,13 +7,15 @@ import numpy as np
 
 from seepflow.analysis.examining.inquiry import Inquiry
 from seepflow.analysis.in_time import is_sudden
+from seepflow.analysis.results import StageResult
 from seepflow.arrays import Floats
 from seepflow.checks.settlement import factor_of
-from seepflow.model import Case, Settlement
+from seepflow.model import Settlement
 from seepflow.notices import Notice, doubt, warning
 from seepflow.water.stress_spreading import added_stress
 
 _POINTS = 11  # along a building
+_DRAINS = 0.01  # of the outflow: a part that takes more than this has lowered the water
 _DIFFERENT = 0.1  # of the greater of two settlements
 _SLIGHT = {"SI": 0.001, "US": 0.003}  # a difference in settlement that is too small to matter
 #: Times the depth of a cut: how far from it the ground settles as the wall moves.
@@ -43,10 +45,7 @@ def _from_a_changed_start(
 ) -> Iterator[Notice]:
     """Settlement is measured from the first stage, so what has happened by then is left out."""
     stage, case = inquiry.stage, inquiry.stage.state.case
-    first = (inquiry.first or inquiry.found.waters).checks.state
-    causes = [f"wells.{name}" for name, well in first.case.wells.items() if well.rate != 0]
-    causes += [f"wicks.{name}" for name in first.case.wicks if _is_lowered(first.case, name)]
-    causes += ["the digging or filling"] * bool(first.earthworks)
+    causes = _works_in(inquiry.first_stage or stage)
     if stage.state.index == 0 and len(inquiry.case.stages) < 2 and not case.shaft:
         cause = (
             "settlement is measured from the first stage, and this case has no other, so it is 0. "
@@ -54,19 +53,25 @@ def _from_a_changed_start(
         )
     elif causes:
         cause = (
-            f"settlement is measured from the first stage, in which {' and '.join(causes)} "
-            "already acts, so the settlement that this causes is left out. Begin with a stage for "
-            "the site as it was before the works, and switch each part on in a later one."
+            "settlement is measured from the first stage, which already has "
+            f"{' and '.join(causes)}, so the settlement from that is left out. Begin with a stage "
+            "for the site as it was before the works, and switch each part on in a later one."
         )
     else:
         return
     yield (doubt if _is_met(inquiry, path, check) else warning)("settlement-baseline", path, cause)
 
 
-def _is_lowered(case: Case, wicks: str) -> bool:
-    """Say whether wicks hold a head under their own top, as a vacuum does."""
-    part = case.wicks[wicks]
-    return isinstance(part.head, float) and part.head < min(y for _, y in part.points)
+def _works_in(stage: StageResult) -> list[str]:
+    """Return, in words, what has already changed the site: earthworks, and whatever drains it."""
+    case, seepage, works = stage.state.case, stage.seepage, []
+    for kind in ("wells", "drains", "wicks") if seepage else ():
+        works += [
+            f"a flow to {kind}.{name}"
+            for name in getattr(case, kind)
+            if seepage and -seepage.flows.get(name, 0.0) > _DRAINS * seepage.outflow > 0
+        ]
+    return works + ["digging or filling"] * bool(stage.state.earthworks)
 
 
 def _beside_a_cut(
@@ -84,10 +89,10 @@ def _beside_a_cut(
     if reaches.any() and not stands_in_cut:
         unit = case.unit_names.length
         cause = (
-            f"it lies {distance[reaches].min():.3g} {unit} from a cut {depth[reaches].max():.3g} "
-            f"{unit} deep. The ground there also settles as the cut's side moves, which is not "
-            "computed: this is the settlement from the change in vertical effective stress alone. "
-            "Estimate the other part separately."
+            f"the place lies {distance[reaches].min():.3g} {unit} from a cut "
+            f"{depth[reaches].max():.3g} {unit} deep. The ground there also settles as the cut's "
+            "side moves, which is not computed: this is the settlement from the change in vertical "
+            "effective stress alone. Estimate the other part separately."
         )
         yield (doubt if _is_met(inquiry, path, check) else warning)(
             "settlement-beside-cut", path, cause
@@ -159,6 +164,6 @@ def _of_soils(inquiry: Inquiry) -> Iterator[Notice]:
                 yield warning(
                     "settles-at-once",
                     f"materials.{soil}.b_bar",
-                    "it is not given, so a load raises no pore pressure in this soil, and its "
+                    "b_bar is not given, so a load raises no pore pressure in this soil, and its "
                     "settlement comes at once. For a saturated clay, give b_bar = 1.",
                 )

@@ -124,7 +124,8 @@ def factor_of(result: CheckResult | SlopeResult) -> Number:
 def is_overdesign(result: CheckResult | SlopeResult, case: Case) -> bool:
     """Say whether a factor has partial factors in it, as a global factor of safety does not."""
     if isinstance(result, CheckResult):
-        return result.overdesign
+        # A result that an earlier release saved has the partial factors among its terms alone.
+        return result.overdesign or any(term.symbol == "γstb" for term in result.terms)
     return case.stability is not None and case.stability.partial_factors is not None
 
 

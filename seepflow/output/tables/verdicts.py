@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from seepflow.analysis.results import Analysis, StageResult
 
 WORDS = {"passes": "passes", "fails": "FAILS", "incomplete": "INCOMPLETE", None: ""}
+_SWITCHED_OFF = ("not-cross-checked", "stability.cross_check")
 
 
 def headline(analysis: Analysis) -> str:
@@ -44,7 +45,7 @@ def headline(analysis: Analysis) -> str:
         accepted = _names(notice.code for notice in analysis.notices if notice.accepted)
         words = "Passes: every required factor of safety is met."
         words += f" None was required of {free}." * bool(free)
-        if any(notice.code == "not-cross-checked" for notice in analysis.notices):
+        if any((notice.code, notice.path) == _SWITCHED_OFF for notice in analysis.notices):
             words += " The slope was not cross-checked for other mechanisms."
         return words + f" Doubts accepted: {accepted}." * bool(accepted)
     if free:
