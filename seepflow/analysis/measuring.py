@@ -96,7 +96,7 @@ def measured(stage: StageResult, waters: Mapping[float | None, Waters]) -> Stage
     case, end = stage.state.case, waters[stage.time if stage.history else None]
     if not (case.probes or case.walls or case.profiles or case.settlements):
         return stage
-    gauge = _Gauge(end.history.first, _long_term(stage, end.checks))
+    gauge = _Gauge(end.history.first, long_term_water(stage, end.checks))
     if not stage.history:
         return gauge.read(stage, end)
     history = tuple(gauge.read(moment, waters[moment.time]) for moment in stage.history)
@@ -106,14 +106,15 @@ def measured(stage: StageResult, waters: Mapping[float | None, Waters]) -> Stage
     return replace(stage, history=history, least=least, **at_end)
 
 
-def _long_term(stage: StageResult, end: Water) -> Water | None:
+def long_term_water(stage: StageResult, end: Water) -> Water | None:
+    """Return the water once the stage has drained; None if that is not needed, or not known."""
     case = stage.state.case
     if stage.response == "drained":
         return None
     if stage.response != "transient":
         return replace(end, before=None)
     responds = any(soil.b_bar for soil in case.materials.values())
-    if not (case.profiles or case.settlements or (case.probes and responds)):
+    if not (case.profiles or case.settlement_spans or (case.probes and responds)):
         return None
     state = replace(stage.state, series={}, placing=None, duration=None)
     try:

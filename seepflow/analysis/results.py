@@ -83,6 +83,8 @@ class CrossCheck:
     shape: Floats
     #: In a transient stage, the time at which it was found.
     time: float | None = None
+    #: Whether partial factors are in the value.
+    overdesign: bool = False
 
 
 @dataclass(frozen=True)

@@ -163,7 +163,14 @@ class _Run:
             last = self.stages[-1] if self.stages else None
             first = (self.ends[0], self.stages[0]) if self.ends else (None, None)
             inquiry = Inquiry(
-                self.case, stage, tuple(times), last, self.waters, self.assess, *first
+                self.case,
+                stage,
+                tuple(times),
+                last,
+                self.waters,
+                self.assess,
+                state.index == self.count - 1,
+                *first,
             )
             said += [*self.unread[state.index], *crossed, *doubts_in(inquiry)]
         said += _first_of_each_cause([each.notices for each in times])

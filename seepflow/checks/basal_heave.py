@@ -15,6 +15,7 @@ papers of Terzaghi (1943) and of Bjerrum and Eide (1956) were not opened.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -33,6 +34,8 @@ _FORMULA = "Terzaghi: F = (5.7 su + a) / (p − S / B1);  Bjerrum and Eide: F = 
 _TERZAGHI_NC, _SKEMPTON_NC, _DEEPEST = 5.7, 5.0, 2.5
 _THIN = 0.1  # of B / √2: the resistance of a thinner zone grows as it is squeezed
 _POINTS = 200  # in each mean
+_ACROSS = 1.25  # times the width: a wall within this that faces the pit is its other wall
+_WIDTHS = 12  # over which the stress behind the wall is averaged
 _NARROWER = 0.95  # of the width that is drawn
 
 
@@ -49,6 +52,8 @@ class Pit:
     floor: float
     ground: float
     side: int
+    #: The walls on the other side of the pit, where the section shows it.
+    opposite: tuple["Pit", ...] = ()
     mesh_points: Floats = field(default_factory=lambda: np.zeros((0, 3)))
 
     @property
@@ -57,6 +62,16 @@ class Pit:
 
 
 def place(section: Section, check: BasalHeave) -> Pit:
+    pit, opposite = _beside_wall(section, check), []
+    for name in section.walls if check.width is not None else ():
+        with suppress(Misplaced):
+            other = _beside_wall(section, check.model_copy(update={"wall": name}))
+            if other.side != pit.side and 0 < pit.side * (other.x - pit.x) <= _ACROSS * pit.width:
+                opposite.append(other)
+    return replace(pit, opposite=tuple(opposite))
+
+
+def _beside_wall(section: Section, check: BasalHeave) -> Pit:
     corners = np.concatenate([np.zeros((0, 2)), *section.walls.get(check.wall, ())])
     if not len(corners) or np.ptp(corners[:, 1]) <= section.tolerance:
         raise Misplaced("wall", f"'{check.wall}' is inactive, level or outside the soil")
@@ -87,7 +102,18 @@ class _Zone(NamedTuple):
 
 
 def evaluate(water: Water, pit: Pit, path: str) -> CheckResult:
-    """Return the lowest factor of any zone, on strengths and loads with no partial factors."""
+    """Return the lowest factor at either wall, on strengths and loads with no partial factors."""
+    worst = _at_wall(water, pit, path)
+    for other in pit.opposite:
+        found = _at_wall(water, other, path)
+        if (found.factor_of_safety or math.inf) < (worst.factor_of_safety or math.inf):
+            worst = replace(
+                found, note=f"The opposite wall, '{other.check.wall}', governs. {found.note}"
+            )
+    return worst
+
+
+def _at_wall(water: Water, pit: Pit, path: str) -> CheckResult:
     section, check = water.section, pit.check
     at, shape = (pit.x, pit.toe), np.array([[pit.x, pit.toe], [pit.x, pit.floor]])
     empty = CheckResult("basal-heave", 0.0, None, check.required_factor, at, _FORMULA, (), shape)
@@ -101,19 +127,25 @@ def evaluate(water: Water, pit: Pit, path: str) -> CheckResult:
 
 
 def _net_overburden(water: Water, pit: Pit, zone: float) -> float:
-    """Return p. A variable load drives from behind the wall, and cannot be relied on in the pit."""
+    """Return p. A variable load drives from behind the wall, and cannot be relied on in the pit.
+
+    A load further back spreads into the zone. So the stress behind the wall is the greatest mean
+    over any width from the zone's own to that plus the depth of the toe.
+    """
     section, case = water.section, water.state.case
-    share = (np.arange(_POINTS) + 0.5) / _POINTS
-    inside, behind = pit.x + pit.side * share * pit.width / 2, pit.x - pit.side * share * zone
-    inside, behind = (np.clip(x, *section.ground[[0, -1], 0]) for x in (inside, behind))
+    share, sides = (np.arange(_POINTS) + 0.5) / _POINTS, section.ground[[0, -1], 0]
+    inside = np.clip(pit.x + pit.side * share * pit.width / 2, *sides)
     holding = _stress(water, inside, pit.toe) - water.load(inside) + water.permanent_load(inside)
-    downward = [
-        -load.force * math.sin(math.radians(load.angle))
-        for load in case.line_loads.values()
-        if -section.reach <= pit.side * (pit.x - load.at[0]) <= zone
-    ]
-    driving = _stress(water, behind, pit.toe).mean() + np.maximum(downward, 0.0).sum() / zone
-    return float(driving - holding.mean())
+    driving = []
+    for width in zone + np.linspace(0, pit.ground - pit.toe, _WIDTHS):
+        line_loads = sum(
+            max(-load.force * math.sin(math.radians(load.angle)), 0.0)
+            for load in case.line_loads.values()
+            if -section.reach <= pit.side * (pit.x - load.at[0]) <= width
+        )
+        behind = np.clip(pit.x - pit.side * share * width, *sides)
+        driving.append(_stress(water, behind, pit.toe).mean() + line_loads / width)
+    return float(max(driving) - holding.mean())
 
 
 def _of_zone(water: Water, pit: Pit, zone: _Zone, empty: CheckResult, path: str) -> CheckResult:

@@ -186,7 +186,10 @@ def _columns(water: Water, consolidated: Water | None, spots: Spots, shift: Floa
         standing_was = np.minimum(consolidated.standing(spots.x), stress_was)
         loaded = np.maximum(soil + load - (stress_was - standing_was), 0.0)
         risen = np.maximum(pore - standing - (pore_was - standing_was), 0.0)
-        excess = np.minimum(np.nan_to_num(water.b_bar)[spots.material] * loaded, risen)
+        b_bar = np.nan_to_num(water.b_bar)[spots.material]
+        excess = np.minimum(b_bar * loaded, risen)
+        if water.state.response == "transient":  # the excess has spread beyond the load's edge
+            pressure -= np.minimum(b_bar * loaded.max(initial=0.0), risen) - excess
     if water.undrained:
         supplied = water.source_pressure(bases) - standing[on_base]
         governs = supplied > (pressure - excess)[on_base]

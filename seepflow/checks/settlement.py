@@ -13,7 +13,7 @@ from seepflow.notices import warning
 from seepflow.water import Water
 from seepflow.water.compression import Past
 
-_POINTS = 41  # along the building
+_POINTS = 41  # along the building, beside those under loads
 NEGLIGIBLE = 1e-7  # of the model's size: a smaller movement is none
 
 
@@ -33,6 +33,14 @@ def place(section: Section, check: Settlement) -> Footprint:
     return Footprint(check, np.unique(np.linspace(low, high, _POINTS).clip(left, right)))
 
 
+def with_load_points(x: Floats, water: Water, past: Past | None) -> Floats:
+    """Add the middle of each stretch of load within the range, so that no load is stepped over."""
+    loads = [*water.loads, *(past.first.loads if past else ())]
+    middles = np.unique(np.concatenate([np.zeros(0), *(load.x.mean(axis=1) for load in loads)]))
+    apart = np.abs(middles[:, None] - x).min(axis=1) > water.section.reach
+    return np.union1d(x, middles[apart & (middles > x[0]) & (middles < x[-1])])
+
+
 def factor_of(check: Settlement, x: Floats, settled: Floats) -> float:
     """Return the lesser of limit / |s| and max_slope / |ds/dx|; infinity where nothing moves."""
     used = float(np.abs(settled).max()) / check.limit
@@ -47,7 +55,8 @@ def _slope(x: Floats, settled: Floats) -> float:
 
 def evaluate(water: Water, past: Past | None, placed: Footprint, path: str) -> CheckResult:
     """Return the factor on the movement since the first stage. Heave counts as settlement does."""
-    check, x, section = placed.check, placed.x, water.section
+    check, section = placed.check, water.section
+    x = with_load_points(placed.x, water, past)
     ground = np.column_stack([x, section.ground_at(x)])
     middle = (float(x.mean()), float(section.ground_at(x.mean())))
     formula = "F = limit / |s|"

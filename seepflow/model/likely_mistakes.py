@@ -42,6 +42,15 @@ def _case_mistakes(case: Case, states: tuple[State, ...]) -> Iterator[Notice]:
             f"{case.gamma_w:g} {case.unit_names.unit_weight} is far from that of water, "
             f"{usual:g}. Check `units`.",
         )
+    for name, check in case.checks.items():
+        if check.type == "settlement" and check.limit >= 1:
+            unit, meant = case.unit_names.length, "mm" if case.units == "SI" else "in"
+            yield doubt(
+                "odd-value",
+                f"checks.{name}.limit",
+                f"{check.limit:g} {unit} is more than a building can settle. Write the limit with "
+                f'its unit, as in "{check.limit:g} {meant}".',
+            )
     if case.mesh.file is not None and case.mesh.size is not None:
         yield warning(
             "unused-input", "mesh.size", "it is not used, since the elements come from mesh.file."

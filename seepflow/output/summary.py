@@ -80,6 +80,7 @@ def _stage(stage: StageResult) -> dict[str, Any]:
         block["cross_checks"] = {
             kind: {"description": each.description}
             | _given(value=each.value, limit=each.limit, time=each.time, shape=each.shape)
+            | ({"overdesign": True} if each.overdesign else {})
             for kind, each in stage.cross_checks.items()
         }
     return block

@@ -54,6 +54,14 @@ class GeneralSearch:
     def circles(self, **keys: Any) -> Slide | None:
         return self._slide("bishop", **keys)
 
+    def at_any_depth(self) -> Slide | None:
+        """Return the weakest slide of a search that has the default `min_depth`."""
+        slides = [
+            self.circles(min_depth=None),
+            self._slide("spencer", search="noncircular", min_depth=None),
+        ]
+        return min(filter(None, slides), key=lambda slide: slide.factor, default=None)
+
     def rough_factors(self, known: Slide | None) -> list[float]:
         """Return factors by which to rank times: of circles, the surface, and a `known` slide."""
         slides = [self.circles(**_QUICK)]

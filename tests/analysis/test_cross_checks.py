@@ -104,6 +104,18 @@ def test_a_min_depth_that_is_given_is_honoured():
     assert values(result)["shallow"] == pytest.approx(skin, rel=0.005)
 
 
+def test_a_slide_on_a_liner_within_min_depth_is_warned_of():
+    liner = {
+        "type": "geosynthetic",
+        "along": [(23, 0), (50, 9)],
+        "tensile": 1,
+        "interface": {"friction_angle": 15},
+    }
+    result = sf.run(SAND.with_values({"supports.liner": liner, "stability.min_depth": 3}))
+    assert 3 * math.tan(math.radians(15)) < values(result)["shallow"] < 1
+    assert said(result, "weaker-mechanism")["stability.min_depth"] == "warning"
+
+
 def test_accepting_a_limit_does_not_accept_a_crack_within_it():
     both = {
         "ground": [(-30, -3), (-10, -3), (-10, 4), (20, 4), (20, 0), (40, 0)],

@@ -146,3 +146,22 @@ def test_a_model_that_ends_at_the_toe_is_not_passed():
         "incomplete",
         "not-evaluated",
     )
+
+
+def test_a_stockpile_beyond_the_failure_zone_still_drives():
+    zone = 12 / math.sqrt(2)
+    pile = {"along": [(15, 0), (100, 0)], "pressure": 100}
+    expected = by_hand(12, 8, 8, load=100 * (zone + 8 - 9) / (zone + 8))
+    assert factors(pit(12, loads__pile=pile)) == pytest.approx(expected, rel=0.01)
+
+
+def test_the_other_wall_of_the_pit_is_checked_too():
+    changes = {
+        "ground": [(-100, 0), (100, 0)],
+        "walls.left": {"along": [(-10, 0), (-10, -8)], "roughness": 0},
+        "loads.crane": {"along": [(-100, 0), (-10, 0)], "pressure": 50},
+        "stages.0.excavate": [(-10, 0), (10, 0), (10, -8), (-10, -8)],
+    }
+    assert factors(pit().with_values(changes)) == pytest.approx(
+        by_hand(20, 8, 8, load=50), rel=1e-3
+    )

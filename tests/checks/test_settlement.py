@@ -36,6 +36,11 @@ def test_the_greatest_settlement_in_the_range_governs():
     assert check(rising | {"checks.house.x": 10}).value == pytest.approx(2e-4 * 10 * 10)
 
 
+def test_a_narrow_load_is_not_stepped_over():
+    found = check({"loads.yard.along": [(20.2, 0), (20.7, 0)], "checks.house.x": [0, 40]})
+    assert (found.value, found.at[0]) == pytest.approx((0.08, 20.45))
+
+
 def test_the_slope_can_govern():
     found = check({"loads.yard.pressure": [0, 40], "checks.house.max_slope": 0.001})
     assert found.factor_of_safety == pytest.approx(0.001 / (2e-4 * 10))

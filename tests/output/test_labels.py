@@ -5,6 +5,7 @@ import pytest
 
 import seepflow as sf
 from seepflow import plot
+from seepflow.output.tables.cross_checks import cross_check_line
 from seepflow.output.tables.overview import overview, verdict_table
 
 
@@ -33,6 +34,10 @@ def test_an_overdesign_factor_has_its_own_heading(shaft):
     assert rows["heave"]["Kind"] == "hydraulic heave"
     assert rows["heave"]["Factor of safety"] is rows["uplift"]["Overdesign factor"] is None
     assert {"Overdesign factor heave", "F uplift"} <= set(overview(shaft).headings)
+    assert "uplift 1." in cross_check_line(shaft)
+    assert "upward seepage (overdesign)" in cross_check_line(
+        sf.run(shaft.case.with_values({"checks.exit_gradient.required": 1}))
+    )
     checks = shaft.summary()["stages"][-1]["checks"]
     assert [name for name, check in checks.items() if check.get("overdesign")] == ["heave"]
 

@@ -78,6 +78,27 @@ def test_piles_with_no_diameter_hold_no_more_than_a_wall():
     assert pile_force(sand, -1) == pytest.approx(3 * 20 * 4.5 * 3, rel=0.1)
 
 
+@pytest.mark.parametrize("radius", [30.6, 30.629, 30.66])
+def test_a_circle_that_rock_cuts_off_leaves_the_socket_whole(radius):
+    changes = {
+        "ground": [(0, 0), (20, 0), (40, 10), (70, 10)],
+        "layers": [{"material": "fill", "bottom": -2}, {"material": "rock", "bottom": -8}],
+        "materials.rock": {"impenetrable": True},
+        "stability": {
+            "methods": ["janbu"],
+            "circle": {"center": (28.758, 28.317), "radius": radius},
+            "cross_check": False,
+        },
+        "supports.piles": {
+            "type": "pile",
+            "along": [(30, 5), (30, -2.3)],
+            "spacing": 2,
+            "shear": 400,
+        },
+    }
+    assert slope(changes).supports["piles"][0].force == pytest.approx(200)
+
+
 def test_rock_does_not_limit_a_socket():
     assert pile_force({"impenetrable": True}, -0.5, shear=900) == pytest.approx(900)
 

@@ -86,8 +86,11 @@ def cross_check(
         if own:
             worst = min(own, key=lambda block: block.margin)
             outline = worst.blocks.outline(worst.index)
+            is_factored = (
+                worst.check is not None and worst.assessment.checks[worst.check].overdesign
+            )
             results[kind] = CrossCheck(
-                worst.factor, worst.limit, worst.description, outline, worst.time
+                worst.factor, worst.limit, worst.description, outline, worst.time, is_factored
             )
     return results, list(_notices(every))
 
@@ -211,7 +214,10 @@ def _notice(block: _Block, every: list[_Block]) -> Notice | None:
             )
         if len(stretches := _stretches(block, every)) > 1:
             ranges = ", ".join(f"{left:.4g} to {right:.4g}" for left, right in stretches)
-            cause += f" Blocks fall short in {len(stretches)} places: x = {ranges}."
+            cause += (
+                f" Blocks fall short in {len(stretches)} places: x = {ranges}. To accept one place "
+                f"alone, give each an {block.kind} check of its own."
+            )
         name = block.check or _nearest_check(block)
         if name is None:
             fix = "Relieve the pressure or weigh the ground down, and add an uplift check."

@@ -6,7 +6,7 @@ pass it narrowly, a coarse limit analysis decides.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 from seepflow.analysis.assessing import Assessment
@@ -124,6 +124,8 @@ def cross_check(
             notices.append(_upper_bound_notice(proof, comparison))
     if options.newmark is not None:
         results, notices = _with_yield_coefficient(results, notices, found, threads)
+    if options.partial_factors is not None:
+        results = {kind: replace(each, overdesign=True) for kind, each in results.items()}
     return results, notices
 
 

@@ -103,12 +103,9 @@ def _search(
     for scope in scopes:
         with general_search(waters.slope, waters.before_drawdown, scope, threads) as search:
             slides = search.slides()
-            shallow = (
-                search.circles(min_depth=None)
-                if options.min_depth and scope is scopes[-1]
-                else None
-            )
-        for kind, slide in (slides | ({"shallow": shallow} if shallow else {})).items():
+            if options.min_depth and scope is scopes[-1] and (shallow := search.at_any_depth()):
+                slides["shallow"] = shallow
+        for kind, slide in slides.items():
             if slide.depth < DISTINCT * (options.min_depth or 0.0):
                 yield Candidate(kind, "min_depth", slide, time, binding=False)
             elif kind != "shallow" and scope is options:
@@ -127,7 +124,7 @@ def _hiding_key(kind: str, slides: Mapping[str, Slide], options: Stability) -> s
     other = min(others, key=lambda other: slides[other].factor, default=None)
     if other is not None and slides[kind].factor >= DISTINCT * slides[other].factor:
         return _hiding_key(other, slides, options)
-    if kind == "non-circular" and options.search == "circular":
+    if kind == "non-circular" and options.search == "circular" and not slides[kind].is_circle:
         return "search"
     if kind in ("circular", "non-circular"):
         return "effort" if slides[kind].method in options.methods else "methods"

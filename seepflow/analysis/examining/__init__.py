@@ -38,7 +38,7 @@ def doubts_in(inquiry: Inquiry) -> Iterator[Notice]:
         outlets.forced_heads,
         outlets.outlets_under_water,
         outlets.wicks_at_their_top,
-        outlets.vacuum_without_suction,
+        outlets.impossible_vacuum,
         drainage.long_term_assumed,
         drainage.tight_soil_drains,
         drainage.three_stage_probes,

@@ -31,6 +31,7 @@ class Inquiry:
     last: StageResult | None
     earlier: Waters | None
     assess: Assessor
+    is_last: bool
     #: The water at the end of the first stage, and its results, if this is a later one.
     first: Waters | None = None
     first_stage: StageResult | None = None

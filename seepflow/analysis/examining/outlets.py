@@ -8,9 +8,10 @@ import shapely
 from seepflow.analysis.examining.inquiry import Inquiry
 from seepflow.analysis.verdict import limit_of
 from seepflow.checks import CheckResult
-from seepflow.model import Flux, Well
+from seepflow.model import Flux, Saturated, Well
 from seepflow.notices import Notice, doubt, warning
 
+_ATMOSPHERE = {"SI": 101.325, "US": 2116.2}
 _FEEDS = 0.05  # of the whole flow
 _LIFTS = 2.0  # a pressure head of this many times its depth is about the weight of the ground
 
@@ -68,8 +69,8 @@ def wicks_at_their_top(inquiry: Inquiry) -> Iterator[Notice]:
             yield warning("wicks-feed", f"wicks.{name}.head", cause, top[0])
 
 
-def vacuum_without_suction(inquiry: Inquiry) -> Iterator[Notice]:
-    """A soil with no `unsaturated` model drains to the head in the wicks, and holds no vacuum."""
+def impossible_vacuum(inquiry: Inquiry) -> Iterator[Notice]:
+    """A soil with no `unsaturated` model holds no vacuum, and none can exceed one atmosphere."""
     stage, first = inquiry.stage, inquiry.first
     for name, wicks in stage.state.case.wicks.items() if stage.seepage else ():
         series = [head for _, head in stage.state.series.get(f"wicks.{name}.head", ())]
@@ -87,6 +88,19 @@ def vacuum_without_suction(inquiry: Inquiry) -> Iterator[Notice]:
                     f"the head is {head:g}, and '{zone.material}' holds no suction, so above "
                     "that level its pore pressure falls only to 0, as if the wicks were pumped. "
                     'For a vacuum, give that soil unsaturated = { model = "saturated" }.',
+                )
+                break
+            suction = (part.bounds[3] - head) * inquiry.case.gamma_w if above else 0.0
+            if (
+                isinstance(soil.unsaturated, Saturated)
+                and suction > _ATMOSPHERE[inquiry.case.units]
+            ):
+                yield doubt(
+                    "odd-value",
+                    f"wicks.{name}.head",
+                    f"a head of {head:g} is a suction of {suction:.3g} "
+                    f"{inquiry.case.unit_names.pressure} at the top of '{zone.material}', which is "
+                    "more than a vacuum. The head is an elevation, not a pressure.",
                 )
                 break
 

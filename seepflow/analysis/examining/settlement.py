@@ -7,9 +7,10 @@ import numpy as np
 
 from seepflow.analysis.examining.inquiry import Inquiry
 from seepflow.analysis.in_time import is_sudden
+from seepflow.analysis.measuring import long_term_water
 from seepflow.analysis.results import StageResult
 from seepflow.arrays import Floats
-from seepflow.checks.settlement import factor_of
+from seepflow.checks.settlement import factor_of, with_load_points
 from seepflow.model import Settlement
 from seepflow.notices import Notice, doubt, warning
 from seepflow.water.stress_spreading import added_stress
@@ -32,6 +33,9 @@ def limits_of_the_method(inquiry: Inquiry) -> Iterator[Notice]:
         yield from _from_a_changed_start(inquiry, path, limited)
         yield from _beside_a_cut(inquiry, path, span, limited)
         yield from _beside_a_load(inquiry, path, span, limited)
+        if limited is not None and inquiry.is_last and _is_met(inquiry, path, limited):
+            yield from _under_earlier_loads(inquiry, path, limited)
+            yield from _in_the_long_term(inquiry, path, limited)
 
 
 def _is_met(inquiry: Inquiry, path: str, check: Settlement | None) -> bool:
@@ -44,9 +48,9 @@ def _from_a_changed_start(
     inquiry: Inquiry, path: str, check: Settlement | None
 ) -> Iterator[Notice]:
     """Settlement is measured from the first stage, so what has happened by then is left out."""
-    stage, case = inquiry.stage, inquiry.stage.state.case
+    stage = inquiry.stage
     causes = _works_in(inquiry.first_stage or stage)
-    if stage.state.index == 0 and len(inquiry.case.stages) < 2 and not case.shaft:
+    if stage.state.index == 0 and inquiry.is_last:
         cause = (
             "settlement is measured from the first stage, and this case has no other, so it is 0. "
             "Add a first stage for the site as it was before the works."
@@ -72,6 +76,57 @@ def _works_in(stage: StageResult) -> list[str]:
             if seepage and -seepage.flows.get(name, 0.0) > _DRAINS * seepage.outflow > 0
         ]
     return works + ["digging or filling"] * bool(stage.state.earthworks)
+
+
+def _points(inquiry: Inquiry, span: tuple[float, float]) -> Floats:
+    waters = inquiry.times[-1].waters
+    x = np.unique(np.linspace(*span, _POINTS).clip(*waters.checks.section.ground[[0, -1], 0]))
+    return with_load_points(x, waters.checks, waters.past)
+
+
+def _under_earlier_loads(inquiry: Inquiry, path: str, check: Settlement) -> Iterator[Notice]:
+    """A load that is on in every stage settles nothing. That is a doubt if nothing else does."""
+    if inquiry.first_stage is None:
+        return
+    then, now = inquiry.first_stage.state.case, inquiry.stage.state.case
+    reach, (low, high) = np.ptp(inquiry.stage.section.soil.bounds[1::2]), check.span
+    names = [
+        f"loads.{name}"
+        for name, load in now.strip_loads.items()
+        if then.loads.get(name) == load
+        and max(x for x, _ in load.along) > low - reach
+        and min(x for x, _ in load.along) < high + reach
+    ]
+    if names:
+        moves = inquiry.stage.checks[path.partition(".")[2]].factor_of_safety is not None
+        yield (warning if moves else doubt)(
+            "settlement-baseline",
+            path,
+            f"settlement is measured from the first stage, which already has "
+            f"{' and '.join(names)}, so the settlement from that is left out. Give a new load "
+            "active = false, and switch it on in a later stage.",
+        )
+
+
+def _in_the_long_term(inquiry: Inquiry, path: str, check: Settlement) -> Iterator[Notice]:
+    """The ground goes on settling after a last stage that has not drained."""
+    waters = inquiry.times[-1].waters
+    if waters.past is None or inquiry.stage.response == "drained":
+        return
+    drained, x = long_term_water(inquiry.stage, waters.checks), _points(inquiry, check.span)
+    final = None if drained is None else waters.past.settlements(x, drained)
+    if final is None or _would_fail(check, x, final):
+        unit = inquiry.case.unit_names.length
+        value = (
+            "unknown" if final is None else f"{np.abs(final).max():.3g} {unit}, and fails the check"
+        )
+        yield doubt(
+            "settlement-unfinished",
+            path,
+            f"the last stage ends before the ground has consolidated. The long-term settlement is "
+            f'{value}. Add a stage with response = "drained", or accept this if the load or '
+            "the pumping is removed by then.",
+        )
 
 
 def _beside_a_cut(
@@ -106,8 +161,7 @@ def _beside_a_load(
     waters = inquiry.times[-1].waters
     if waters.past is None:
         return
-    past, water, x = waters.past, waters.checks, np.unique(np.linspace(*span, _POINTS))
-    x = x.clip(*water.section.ground[[0, -1], 0])
+    past, water, x = waters.past, waters.checks, _points(inquiry, span)
     vertical, spread = (
         past.settlements_under(x, water, partial(added_stress, past.first, water, spreads=each))
         for each in (False, True)

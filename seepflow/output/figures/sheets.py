@@ -17,7 +17,7 @@ from seepflow.analysis.results import Analysis, StageResult
 from seepflow.geometry import Section
 from seepflow.model import State
 from seepflow.output.figures import charts, fields, lines, observations, slopes, style, supports
-from seepflow.output.figures.cross_checks import draw_cross_checks
+from seepflow.output.figures.cross_checks import draw_cross_checks, drawn_cross_checks
 from seepflow.output.figures.model import draw_model
 from seepflow.output.figures.scene import Scene, Window, frame
 from seepflow.output.names import stem
@@ -193,7 +193,7 @@ def finding_picture(finding: Finding, name: str) -> Picture:
 def cross_check_picture(stage: StageResult) -> Picture:
     """Draw what the general searches found in a stage, framed round the mechanisms."""
     scene, title = Scene.of(stage), f"General searches. Stage {stage.state.index}: {stage.name}"
-    spots = np.vstack([found.shape for found in stage.cross_checks.values()])
+    spots = np.vstack([found.shape for found in drawn_cross_checks(stage).values()])
     window = scene.around(spots, least=0.5)
     image = _views(title, scene, draw_cross_checks, [window], tallest=2.6)
     return _picture(f"{stem(stage)}-cross-checks", title, [image])

@@ -25,6 +25,11 @@ NAMES = {
 }
 
 
+def name_of(kind: str, found: CrossCheck) -> str:
+    is_overdesign = found.overdesign and kind != "yield-coefficient"
+    return NAMES[kind] + " (overdesign)" * is_overdesign
+
+
 def number_of(kind: str, found: CrossCheck) -> Number:
     if kind == "yield-coefficient":
         return Number(found.value, digits.figures(found.value))
@@ -53,7 +58,7 @@ def governing_cross_checks(analysis: Analysis) -> dict[str, tuple[StageResult, C
 def cross_check_line(analysis: Analysis) -> str:
     """Return the governing value of each kind in one sentence; nothing if no search ran."""
     found = [
-        f"{NAMES[kind]} {number_of(kind, each).text}"
+        f"{name_of(kind, each)} {number_of(kind, each).text}"
         for kind, (_, each) in governing_cross_checks(analysis).items()
     ]
     return f"Nearest to failing in the general searches: {'; '.join(found)}." if found else ""
@@ -64,7 +69,7 @@ def cross_check_table(analysis: Analysis) -> Table:
     rows: list[dict[str, Cell]] = [
         {
             "Stage": stage.name if len(analysis.stages) > 1 else None,
-            "Search": NAMES[kind].capitalize(),
+            "Search": name_of(kind, found).capitalize(),
             "Value": number_of(kind, found),
             "Required": given(found.limit),
             f"Time [{analysis.case.unit_names.time}]": when(found.time),

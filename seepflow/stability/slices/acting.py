@@ -191,6 +191,7 @@ def _cross(
     for i in range(low, high + 1):
         row, on_chord = slices[i], _station(bar, slack, slices[i])
         s, sin, cos = _on_arc(bar, circle, direction, row, on_chord)
+        s = on_chord if bar[PILE] else s  # a socket starts at the base, which rock may have raised
         if not 0.0 < s < bar[LENGTH]:
             continue
         ahead, down = direction * bar[ALONG_X], -bar[ALONG_Y]  # towards the tip
