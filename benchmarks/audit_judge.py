@@ -26,6 +26,7 @@ from seepflow.stability.bounds.results import BoundsResult, Mechanism
 GAP, ELEMENTS = 0.03, 500
 #: A strip of soil also resists shear along itself, which a pile does not, so its bound is reduced.
 STRIP_WIDTH, STRIP_ALLOWANCE = 0.5, 0.9
+STRONGER = 10.0  # times its cohesion: a strip that cannot shear
 _KEPT_KEYS = ("piezometric_line", "seismic", "direction")
 
 
@@ -131,10 +132,12 @@ def _with_skin(tables: Tables, scene: Scene, cohesion: float) -> Tables:
     return tables | {"regions": tables.get("regions", []) + added}
 
 
-def _with_strips(tables: Tables, scene: Scene, pressure: Pressure, share: float) -> Tables:
+def _with_strips(
+    tables: Tables, scene: Scene, pressure: Pressure, share: float, times: float = 1.0
+) -> Tables:
     """Replace piles, which limit analysis declines, by strips of soil with added cohesion.
 
-    In each layer, shearing across the strip takes the most that the piles can hold there.
+    In each layer, shearing across the strip takes `times` the most that the piles can hold there.
     """
     tables = copy.deepcopy(tables)
     for pile in tables.pop("supports").values():
@@ -145,10 +148,36 @@ def _with_strips(tables: Tables, scene: Scene, pressure: Pressure, share: float)
                 _, low, _, high = part.bounds
                 force = pile_force(scene, pressure, pile, np.linspace(low, high, 50), share).max()
                 soil, piled = tables["materials"][name], f"{name} with piles"
-                cohesion = round(soil["cohesion"] + float(force) / STRIP_WIDTH, 1)
+                cohesion = round(soil["cohesion"] + times * float(force) / STRIP_WIDTH, 1)
                 tables["materials"][piled] = soil | {"cohesion": cohesion}
                 points = np.round(part.exterior.coords, 6).tolist()
                 tables.setdefault("regions", []).append({"material": piled, "points": points})
+    return tables
+
+
+def _with_held_walls(tables: Tables) -> Tables:
+    """Replace piles by walls that cannot move. What collapses then collapses with piles too."""
+    tables = copy.deepcopy(tables)
+    piles = tables.pop("supports")
+    return tables | {"walls": {n: {"along": p["along"], "held": True} for n, p in piles.items()}}
+
+
+def with_lift(tables: Tables, level: float) -> Tables:
+    """Return a dug design with one more lift, whose floor is at this elevation.
+
+    The lift is drained. A pit's next lift has set its values by then, and a shaft's has not.
+    """
+    tables = copy.deepcopy(tables)
+    lift: Tables = {"name": f"passing {level:.2f}", "response": "drained", "set": {}}
+    for index, later in enumerate(tables["stages"]):
+        if "shaft" in tables and later.get("depth", 0.0) > -level:
+            tables["shaft"]["depths"] = sorted([*tables["shaft"]["depths"], -level])
+            tables["stages"].insert(index, lift | {"depth": -level})
+            break
+        if min((y for _, y in later.get("excavate", ())), default=math.inf) < level:
+            outline = [[x, max(y, level)] for x, y in later["excavate"]]
+            tables["stages"].insert(index, lift | {"excavate": outline, "set": later["set"]})
+            break
     return tables
 
 
@@ -214,15 +243,32 @@ class Judge:
 
     def _piled(self, scene: Scene, pressure: Pressure) -> Answer:
         tables = _for_bounds(self.tables, scene)
-        strong, weak = (
-            self._bounds(_with_strips(tables, scene, pressure, share), scene)
-            for share in (GENEROUS, CAUTIOUS)
+        strong, weak, rigid, held = (
+            self._bounds(each, scene)
+            for each in (
+                _with_strips(tables, scene, pressure, GENEROUS),
+                _with_strips(tables, scene, pressure, CAUTIOUS),
+                _with_strips(tables, scene, pressure, GENEROUS, STRONGER),
+                _with_held_walls(tables),
+            )
         )
-        if reason := strong.get("reason") or weak.get("reason"):
+        if reason := next(
+            (each["reason"] for each in (strong, weak, rigid, held) if "reason" in each), None
+        ):
             self.unanswered[scene.name] = reason
             return Answer("slope", "no bounds", math.inf, 0.0)
-        high = strong["upper"] if strong["depth"] >= scene.min_depth else math.inf
-        source = f"mechanism with Broms's limit on the piles, {strong['place']}"
+        # A strip has no tensile strength, so it can topple as no pile does. Its bound counts only
+        # if it shears, which a stronger strip shows by raising the bound.
+        proved = {"mechanism that leaves the piles standing": held}
+        if rigid["upper"] > (1 + GAP) * strong["upper"]:
+            proved["mechanism with Broms's limit on the piles"] = strong
+        high, source = min(
+            (
+                each["upper"] if each["depth"] >= scene.min_depth else math.inf,
+                f"{name}, {each['place']}",
+            )
+            for name, each in proved.items()
+        )
         return Answer("slope", source, high, STRIP_ALLOWANCE * weak["lower"])
 
     def _deeper(self, scene: Scene, answer: Answer, required: float) -> Answer:

@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any
 
 from audit_designs import FAMILIES, Design, Tables, random_design
-from audit_judge import Finding, Judge
+from audit_judge import Finding, Judge, with_lift
 from audit_required import with_required
 
 import seepflow
@@ -46,6 +46,8 @@ class Outcome:
     unmet: list[str] = field(default_factory=list)
     #: The factors that seepflow reported, by stage.
     factors: dict[str, str] = field(default_factory=dict)
+    #: The elevations between two lifts at which seepflow doubts the floor.
+    levels: list[float] = field(default_factory=list)
     error: str | None = None
     judge_seconds: float = 0.0
     run_seconds: float = 0.0
@@ -91,6 +93,7 @@ def _run(outcome: Outcome) -> None:
     result = analyse(seepflow.Case.from_dict(outcome.tables), threads=1)
     outcome.verdict = result.verdict
     outcome.doubts = sorted({f"{n.code} at {n.path}" for n in result.notices if n.stands})
+    outcome.levels = [n.at[1] for n in result.notices if n.code == "fails-between-lifts" and n.at]
     for stage in result.stages:
         results: list[tuple[str, Any]] = [*stage.checks.items(), *stage.stability.items()]
         factors = [(name, each.factor_of_safety) for name, each in results]
@@ -113,6 +116,10 @@ def audit(seed: int, cache: dict[str, Tables]) -> Outcome:
         outcome.judge_seconds, step = time.process_time() - started, "running"
         _run(outcome)
         outcome.run_seconds = time.process_time() - started - outcome.judge_seconds
+        # The design must also have its margin on the way down, so the judge tries such a level.
+        for level in outcome.levels if outcome.margin else ():
+            step, lifted = "judging", with_lift(outcome.tables, level)
+            outcome.findings += Judge(lifted, cache).findings(lifted, SHORT)
     except Exception as error:  # a crash is a result of the audit, and must not end it
         outcome.error = f"{type(error).__name__} while {step}: {error}"
     return outcome

@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from seepflow.stability import kernel as k
 from seepflow.stability.search.descent import Problem
 from seepflow.stability.search.region import Region, region_of
 from seepflow.stability.search.rounds import Search
+from seepflow.stability.search.seeping_toes import toe_tasks
 from seepflow.stability.search.starting_surfaces import Batch
 from seepflow.stability.slices.given import given_masses
 from seepflow.stability.slices.mass import Solution, Task, cut_mass, solve_mass
@@ -50,6 +52,16 @@ class Finder:
         if task.is_given:
             return _on_given_surface(task, method)
         region = region_of(task)
+        found = self._of_region(task, method, region)
+        for toe in toe_tasks(task, region.bounds.min_depth):
+            with suppress(InputError, SolverError):  # the face may have no surface that can slide
+                local = self._of_region(toe, method, region_of(toe))
+                if local.factor < found.factor:
+                    minima = _distinct([*local.minima[:1], *found.minima])
+                    found = Critical(minima, local.search, found.bearing)
+        return found
+
+    def _of_region(self, task: Task, method: str, region: Region) -> Critical:
         first, most = self._search(task, method, region, 1.0), region.bounds.most_carried
         if not first.minima or first.minima[0].carried < _PRESSING * most:
             return first

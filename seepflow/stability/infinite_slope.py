@@ -29,7 +29,8 @@ _SHORT_STRETCH = 0.2  # of the slope's height, if that is less
 _SLENDERNESS = 20.0
 _LEVEL, _SHEER = np.radians([1.0, 80.0])
 _PROBE = 1e-3  # of the slope's height: the depth at which a face is tested for seepage
-_LOWEST_FACE = 3.0  # times that depth: a lower wet face is only the shore of standing water
+_SHORE = 3.0  # times that depth: a lower wet face is only the shore of standing water
+_LOWEST_FACE = {"SI": 0.15, "US": 0.5}  # a seepage mesh does not resolve a lower one
 
 
 class _Stations(NamedTuple):
@@ -65,7 +66,8 @@ def seeping_faces(water: Water, height: float) -> list[Floats]:
     ends = wet & (np.roll(along.breaks, -1) | ~np.roll(wet, -1))
     left, right = (along.points - along.steps / 2)[starts], (along.points + along.steps / 2)[ends]
     faces = np.stack([left, right], axis=1)
-    return list(faces[np.ptp(faces[:, :, 1], axis=1) > _LOWEST_FACE * _PROBE * height])
+    lowest = max(_SHORE * _PROBE * height, _LOWEST_FACE[water.state.case.units])
+    return list(faces[np.ptp(faces[:, :, 1], axis=1) > lowest])
 
 
 def _is_submerged(water: Water, x: Floats) -> Flags:

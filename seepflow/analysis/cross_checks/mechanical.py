@@ -109,18 +109,16 @@ def cross_check(
                 each.factor, limit, words, each.slide.surface, each.time
             )
     notices += _slide_notices(candidates, comparison)
-    if (proof := comparison.proof) is not None and proof.upper < inf:
+    if (proof := comparison.proof) is not None and proof.upper < inf and not proof.is_shallow:
         words = f"the upper bound of a coarse limit analysis{proof.condition}"
-        binding = proof.depth >= (options.min_depth or 0.0)
-        limit = comparison.limit if binding else None
         results[LIMIT_ANALYSIS] = CrossCheck(
-            proof.upper, limit, words, proof.outline, comparison.time
+            proof.upper, comparison.limit, words, proof.outline, comparison.time
         )
         state = comparison.assessment.waters.slope.state
         blocking = [
             c for c in candidates if comparison.blocks_a_pass(c) and not is_accepted(c.key, state)
         ]
-        if proof.upper < comparison.limit and binding and not blocking:
+        if proof.upper < comparison.limit and not blocking:
             notices.append(_upper_bound_notice(proof, comparison))
     if options.newmark is not None:
         results, notices = _with_yield_coefficient(results, notices, found, threads)
@@ -211,7 +209,7 @@ def _slide_notice(candidate: Candidate, comparison: _Comparison) -> Notice | Non
         cause += f" Limit analysis proves a factor of at least {proof.lower:.2f}."
         return note("weaker-mechanism", path, cause, at)
     if comparison.blocks_a_pass(candidate):
-        if proof is not None and proof.upper < limit:
+        if proof is not None and proof.upper < limit and not proof.is_shallow:
             cause += (
                 f" Limit analysis proves a factor of at most {factor_text(proof.upper, limit)}."
             )

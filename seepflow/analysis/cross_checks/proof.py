@@ -19,6 +19,7 @@ from seepflow.model.parts.analyses import LIMIT_ANALYSIS
 from seepflow.stability.bounds.drawing import held_walls
 from seepflow.stability.bounds.results import BoundsResult
 from seepflow.stability.results import Slide
+from seepflow.stability.search.region import DEFAULT_MIN_DEPTH
 from seepflow.water import Water
 
 _COARSE = {"gap": 0.03, "max_elements": 1000, "max_seconds": 60.0}
@@ -32,9 +33,11 @@ class Proof:
 
     lower: float
     upper: float
-    #: (n, 2): the closed outline of the moving soil, and its greatest depth under the ground.
+    #: (n, 2): the closed outline of the moving soil.
     outline: Floats
-    depth: float
+    #: Whether that is shallower than `min_depth`. The pressures in so small a corner of a seepage
+    #: face depend on the mesh, so the default depth applies too.
+    is_shallow: bool
     #: Whether soil can slide on a sheet, which limit analysis leaves out.
     sheets: bool
     #: Whether the soil has the tensile strength of its envelope, or else none.
@@ -106,6 +109,6 @@ def prove(found: Assessment, limit: float, threads: int, *, tension: bool) -> Pr
     corners = corners if len(corners) else mechanism.points
     depth = float(np.max(water.section.ground_at(corners[:, 0]) - corners[:, 1]))
     outline = shapely.get_coordinates(shapely.MultiPoint(corners).convex_hull & water.section.soil)
-    return Proof(
-        bounds.lower, bounds.upper or inf, outline, depth, slides_on_sheets(water), tension
-    )
+    least = options.min_depth or DEFAULT_MIN_DEPTH * float(np.ptp(water.section.ground[:, 1]))
+    sheets = slides_on_sheets(water)
+    return Proof(bounds.lower, bounds.upper or inf, outline, depth < least, sheets, tension)

@@ -104,7 +104,10 @@ def _search(
         with general_search(waters.slope, waters.before_drawdown, scope, threads) as search:
             slides = search.slides()
             if options.min_depth and scope is scopes[-1] and (shallow := search.at_any_depth()):
-                slides["shallow"] = shallow
+                kind = "circular" if shallow.is_circle else "non-circular"
+                # A `min_depth` under the default one can make a search miss a deeper slide.
+                kind = kind if shallow.depth >= options.min_depth else "shallow"
+                slides[kind] = min(slides.get(kind, shallow), shallow, key=lambda s: s.factor)
         for kind, slide in slides.items():
             if slide.depth < DISTINCT * (options.min_depth or 0.0):
                 yield Candidate(kind, "min_depth", slide, time, binding=False)

@@ -205,7 +205,7 @@ def estimate(ground: Ground, pool: Executor | None, near: float | None) -> float
 
 def bracket(ground: Ground, goal: Goal, pool: Executor | None) -> Bracket:
     """Return the bounds that meet the goal, or the closest within its limits."""
-    first = _FIRST_TRIAL if goal.enough == GREATEST else 1.01 * goal.enough
+    first = _FIRST_TRIAL if goal.enough == GREATEST else 1.01 * max(goal.enough, LEAST)
     mesh, trials, tolerance = ground.first_mesh(), (first, first), _LOOSE
     for count in range(1, _MOST_MESHES + 1):
         now = _Round(ground, mesh, trials, tolerance, pool)

@@ -12,7 +12,6 @@ from seepflow.geometry import Section
 from seepflow.geometry.lines import rings
 from seepflow.model import Stability
 from seepflow.stability import kernel as k
-from seepflow.stability.infinite_slope import seeping_faces
 from seepflow.stability.search.shapes import Bounds
 from seepflow.stability.slices.given import DIRECTIONS
 from seepflow.stability.slices.mass import Task
@@ -24,7 +23,6 @@ from seepflow.water.standing import Stretches
 
 DEFAULT_MIN_DEPTH = 0.01  # of the ground's relief
 _VENEER = 0.4  # of the soil over a stronger layer on a face, if that is less
-_SEEPING = 0.05  # of the height of a face from which water seeps, if that is less
 MOST_CARRIED = 1.0  # a mass must weigh as much as the line loads that drive it
 _FACE = 0.1  # the least gradient of a face
 _MOST_FLOORS, _MOST_SHEETS = 10, 6
@@ -76,11 +74,10 @@ def region_of(task: Task) -> Region:
             f"{options.tangent:g} is above all the ground, so no circle that touches it cuts the "
             f"soil. Lower it below {ground[:, 1].max():g}.",
         )
-    least, seeping = options.min_depth, _seeping_faces(slope)
+    least = options.min_depth
     if least is None:
         veneers = [_VENEER * _cover(section, floor) for floor in floors]
-        toes = [_SEEPING * float(np.ptp(ends[:, 1])) for ends in seeping]
-        least = min(DEFAULT_MIN_DEPTH * slope.height, *veneers, *toes, math.inf)
+        least = min(DEFAULT_MIN_DEPTH * slope.height, *veneers, math.inf)
     if options.search == "noncircular":
         floors += _sheets(slope, strengths)
     bounds = Bounds(
@@ -104,8 +101,7 @@ def region_of(task: Task) -> Region:
     supports = slope.waters[0].state.case.supports.values()
     heads = _outcrops(section, line, [np.array(ends) for each in supports for ends in each.rows])
     pushes = np.interp(_pushes(slope), track[1], track[0])
-    springs = _outcrops(section, line, seeping)
-    stations = np.sort(np.concatenate([along, contacts, *loads, heads, pushes, springs]))
+    stations = np.sort(np.concatenate([along, contacts, *loads, heads, pushes]))
     stations = stations[np.r_[True, np.diff(stations) > 10 * section.tolerance]]
     return Region(bounds, slope.height, features, stations, DIRECTIONS[options.direction])
 
@@ -117,12 +113,6 @@ def _cover(section: Section, floor: Floats) -> float:
     middle = (x[:-1] + x[1:])[steep] / 2
     depth = section.ground_at(middle) - np.interp(middle, *floor.T)
     return float(np.quantile(depth, 0.25)) if len(depth) else math.inf
-
-
-def _seeping_faces(slope: Slope) -> list[Floats]:
-    if "seeping" not in slope.kept:
-        slope.kept["seeping"] = seeping_faces(slope.waters[0], slope.height)
-    return list(slope.kept["seeping"])
 
 
 def _sheets(slope: Slope, strengths: Strengths) -> list[Floats]:
