@@ -26,7 +26,9 @@ from seepflow.stability.bounds.results import BoundsResult, Mechanism
 GAP, ELEMENTS = 0.03, 500
 #: A strip of soil also resists shear along itself, which a pile does not, so its bound is reduced.
 STRIP_WIDTH, STRIP_ALLOWANCE = 0.5, 0.9
-STRONGER = 10.0  # times its cohesion: a strip that cannot shear
+#: A strip for the upper answer is wide, so that it shears before it topples.
+WIDE_STRIP = 2.0
+STRONGER = 2.0  # times its cohesion, to see whether it does
 _KEPT_KEYS = ("piezometric_line", "seismic", "direction")
 
 
@@ -133,7 +135,7 @@ def _with_skin(tables: Tables, scene: Scene, cohesion: float) -> Tables:
 
 
 def _with_strips(
-    tables: Tables, scene: Scene, pressure: Pressure, share: float, times: float = 1.0
+    tables: Tables, scene: Scene, pressure: Pressure, share: float, width: float, times: float = 1.0
 ) -> Tables:
     """Replace piles, which limit analysis declines, by strips of soil with added cohesion.
 
@@ -142,13 +144,13 @@ def _with_strips(
     tables = copy.deepcopy(tables)
     for pile in tables.pop("supports").values():
         (x, head), (_, tip) = pile["along"]
-        strip = shapely.box(x - STRIP_WIDTH / 2, tip, x + STRIP_WIDTH / 2, head + 1)
+        strip = shapely.box(x - width / 2, tip, x + width / 2, head + 1)
         for name, zone in scene.zones:
             for part in polygons_of(zone & strip):
                 _, low, _, high = part.bounds
                 force = pile_force(scene, pressure, pile, np.linspace(low, high, 50), share).max()
                 soil, piled = tables["materials"][name], f"{name} with piles"
-                cohesion = round(soil["cohesion"] + times * float(force) / STRIP_WIDTH, 1)
+                cohesion = round(soil["cohesion"] + times * float(force) / width, 1)
                 tables["materials"][piled] = soil | {"cohesion": cohesion}
                 points = np.round(part.exterior.coords, 6).tolist()
                 tables.setdefault("regions", []).append({"material": piled, "points": points})
@@ -246,9 +248,9 @@ class Judge:
         strong, weak, rigid, held = (
             self._bounds(each, scene)
             for each in (
-                _with_strips(tables, scene, pressure, GENEROUS),
-                _with_strips(tables, scene, pressure, CAUTIOUS),
-                _with_strips(tables, scene, pressure, GENEROUS, STRONGER),
+                _with_strips(tables, scene, pressure, GENEROUS, WIDE_STRIP),
+                _with_strips(tables, scene, pressure, CAUTIOUS, STRIP_WIDTH),
+                _with_strips(tables, scene, pressure, GENEROUS, WIDE_STRIP, STRONGER),
                 _with_held_walls(tables),
             )
         )

@@ -205,6 +205,18 @@ def test_an_upper_bound_blocks_a_pass_that_all_slices_allow():
     assert said(result, "weaker-mechanism")["stability.required"] == "doubt"
 
 
+def test_water_in_a_crack_can_topple_the_crest():
+    def verdict(water):
+        changes = {
+            "ground": [(0, 0), (20, 0), (21.2, 4), (40, 4)],
+            "stability.tension_crack": {"depth": 0.9, "water": water},
+            "stability.required": 1.05,
+        }
+        return sf.run(CUT.with_values(changes)).verdict
+
+    assert [verdict(0), verdict(1)] == ["passes", "incomplete"]
+
+
 def test_a_yield_coefficient_is_cross_checked():
     record = {"record": [(0, 0.4), (0.5, 0.4), (0.501, 0), (3, 0)]}
     case = SAND.with_values({"stability.newmark": record})

@@ -21,6 +21,7 @@ from seepflow.checks.results import HYDRAULIC
 from seepflow.notices import Notice, doubt, warning
 from seepflow.water import Water
 
+_UNDRIVEN = 1000.0  # a factor above this comes of a trace of pressure, and is not reported
 _NEAR_LIMIT = 1.2  # times the limit: where a check has no factor, a block under this is warned of
 _FAILURE = {"uplift": "uplift", "exit-gradient": "heave by upward seepage"}
 
@@ -129,7 +130,7 @@ def _lowest(
         factors = factors * overdesign_ratio(found.waters.checks.state.case.checks[name])
     failing = np.column_stack([blocks.left, blocks.right])[held[factors[held] < limit]]
     for among in (held, held[np.isfinite(blocks.gradient[held])]):
-        if len(among) and np.isfinite(factors[among].min()):
+        if len(among) and factors[among].min() < _UNDRIVEN:
             i = int(among[factors[among].argmin()])
             yield _Block(
                 kind, float(factors[i]), limit, name, reported, blocks, i, time, found, failing

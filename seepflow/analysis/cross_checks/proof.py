@@ -74,9 +74,13 @@ def needs_proof(found: Assessment, reported: float, lowest: float | None, limit:
     if lowest < limit:
         is_certain = lowest < _CERTAIN * limit and not water.state.case.supports
         return not is_certain or LIMIT_ANALYSIS in options.methods
+    if options.required_factor is None:
+        return False
+    if options.tension_crack is not None and options.tension_crack.water:
+        return True  # the water can topple a block near the face, which no slide shows
     # A crack that lowers the factor is a sign of tension, which bounds find more of.
     spread = max(min(reported / lowest, _NARROW**2), 1.0)
-    return options.required_factor is not None and min(lowest, reported) < _NARROW * spread * limit
+    return min(lowest, reported) < _NARROW * spread * limit
 
 
 def prove(found: Assessment, limit: float, threads: int, *, tension: bool) -> Proof | None:
