@@ -24,7 +24,7 @@ GAP, SECONDS, ABOVE = 0.01, 30, 0.02
 def bounds_of(tables: dict[str, Any]) -> dict[str, Any]:
     stability = tables["stability"] | {"methods": ["limit-analysis"], "max_seconds": SECONDS}
     case, started = seepflow.Case.from_dict(tables | {"stability": stability}), time.process_time()
-    found = analyse(case, threads=1).stages[0].stability["limit-analysis"]
+    found = analyse(case, threads=1, examine=False).stages[0].stability["limit-analysis"]
     assert isinstance(found, BoundsResult)
     known = {"lower": found.lower, "upper": found.upper, "reason": found.reason}
     return known | {"elements": found.elements, "seconds": time.process_time() - started}

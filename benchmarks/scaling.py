@@ -127,7 +127,9 @@ def drawdown(scale: float) -> None:
 
 def start(scale):
     waited("`seepflow --help`", 0.3, "--help")
-    waited("`seepflow run --json` of a simple slope", 1.5, "run", SIMPLE, "--json")
+    alone = ("--set", "stability.cross_check=false")
+    waited("`seepflow run --json` of a simple slope, alone", 1.5, "run", SIMPLE, "--json", *alone)
+    waited("The same with the general search", 2, "run", SIMPLE, "--json")
 
 
 def compilation(scale):

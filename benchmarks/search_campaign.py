@@ -117,6 +117,7 @@ def with_supports(tables: dict[str, Any], seed: int) -> dict[str, Any]:
 
 def least_factor(tables, **options):
     """Return the factor of safety that a search finds, and the processor time that it takes."""
+    options |= {"cross_check": False}
     case = seepflow.Case.from_dict(tables | {"stability": tables["stability"] | options})
     started = time.process_time()
     (slope,) = seepflow.run(case).stages[0].stability.values()

@@ -13,8 +13,13 @@ from measuring import median_of, peak_megabytes, serve, timed
 import seepflow
 
 
+def search_alone(case: seepflow.Case) -> seepflow.Case:
+    """Leave out the general search, which the peers do not make."""
+    return case.with_values({"stability.cross_check": False}) if case.stability else case
+
+
 def measured(problem):
-    case = seepflow.Case.from_dict(problem)
+    case = search_alone(seepflow.Case.from_dict(problem))
     gc.collect()
     result, seconds = timed(seepflow.run, case)
     stage, found = result.stages[0], {"seconds": seconds}
@@ -85,6 +90,7 @@ def field_and_line(problem):
     """Time the search alone: on the seepage field, and on its phreatic line."""
 
     def search(case):
+        case = search_alone(case)
         return median_of(lambda: {"seconds": seepflow.run(case).timings["stability"]}, budget=1)
 
     wet = seepflow.Case.from_dict(problem)
