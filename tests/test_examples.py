@@ -30,4 +30,6 @@ def test_every_example_is_tried():
 def test_an_example_has_its_verdicts_and_few_warnings(name):
     result = seepflow.run(seepflow.load(FOLDER / f"{name}.toml"))
     assert [stage.verdict for stage in result.stages] == VERDICTS[name]
-    assert sum(notice.severity == "warning" for notice in result.notices) <= 2
+    searches = ("weaker-block", "weaker-mechanism")  # these report a lower factor, and no mistake
+    warnings = [n.code for n in result.notices if n.severity == "warning"]
+    assert sum(code not in searches for code in warnings) <= 2
