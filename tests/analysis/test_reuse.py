@@ -8,7 +8,7 @@ from contextlib import suppress
 import pytest
 
 import seepflow as sf
-from seepflow.analysis import analyse, prepare
+from seepflow.analysis import analyse, prepare, running
 from seepflow.model import Material
 from seepflow.model.parts.effects import EVERYTHING, FLOW, STRENGTH, effects_at, inputs
 from seepflow.model.parts.part import Part, as_data, parts_in
@@ -155,7 +155,24 @@ walls.w = { along = [[7, 3], [7, 1]], held = true, roughness = 0.5 }
 stability = { methods = ["limit-analysis"], gap = 0.3, max_elements = 100 }
 """
 #: Further cases, in which only these keys and those that no other case has are changed.
+PIT = """
+ground = [[0, 0], [40, 0]]
+layers = [{ material = "clay", bottom = -20 }]
+materials.clay.unit_weight = 18
+materials.clay.undrained = { strength = 30 }
+materials.clay.compressibility = { mv = 1e-4 }
+walls.w1 = { along = [[6, 0], [6, -7]] }
+walls.w2 = { along = [[7, 0], [7, -9]] }
+loads.yard = { along = [[20, 0], [40, 0]], pressure = [10, 30], active = false }
+checks.base = { type = "basal-heave", wall = "w1", width = 14, required = 1.2 }
+checks.house = { type = "settlement", x = [25, 35], limit = 0.05, max_slope = 0.002 }
+[[stages]]
+[[stages]]
+excavate = [[0, 0], [6, 0], [6, -4], [0, -4]]
+set = { "loads.yard.active" = true }
+"""
 SPECIAL = {
+    PIT: "",
     SUPPORTED: "variable above_water pressure_points seismic_vertical exponent",
     SITE: "inside points max_head across profiles settlements",
     FILLED: "mv fill_rate time",
@@ -248,7 +265,9 @@ def outcome(case, base=None):
 
 
 @pytest.mark.slow
-def test_a_reused_run_equals_a_fresh_one_whatever_key_changes():
+def test_a_reused_run_equals_a_fresh_one_whatever_key_changes(monkeypatch):
+    # The general searches reuse nothing, and would take most of the time.
+    monkeypatch.setattr(running, "run_cross_checks", lambda stage, *_: (stage, []))
     draw, changed, stale = random.Random(11), set(), []
     special = [(sf.Case.from_dict(tomllib.loads(t)), keys.split()) for t, keys in SPECIAL.items()]
     schema = set(keys_of_the_schema())
