@@ -161,6 +161,7 @@ layers = [{ material = "clay", bottom = -20 }]
 materials.clay.unit_weight = 18
 materials.clay.undrained = { strength = 30 }
 materials.clay.compressibility = { mv = 1e-4 }
+stability = { methods = ["bishop"], effort = 0.1, partial_factors = { anchor = 1.5 } }
 walls.w1 = { along = [[6, 0], [6, -7]] }
 walls.w2 = { along = [[7, 0], [7, -9]] }
 loads.yard = { along = [[20, 0], [40, 0]], pressure = [10, 30], active = false }
